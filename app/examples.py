@@ -1,5 +1,6 @@
 """Put an example's recipe and synthetic raw files on disk."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from emissa.app.batch import example as batch
@@ -8,13 +9,14 @@ from emissa.app.emissometer import example as emissometer
 from emissa.app.files import write_files
 from emissa.app.fitting import examples as fitting
 from emissa.app.handheld import example as handheld
+from emissa.app.receivers.example import coating_files
 from emissa.app.recipes.inputs import Inputs, Progress
 from emissa.app.spectrometer import example as spectrometer
 from emissa.app.transport import examples as transport
 from emissa.instruments.errors import InputError
 from emissa.resources import read_resource
 
-_RAW_FILES = {
+_RAW_FILES: dict[str, Callable[[], dict[str, str]]] = {
     "spectrometer": spectrometer.example_files,
     "emissometer": emissometer.example_files,
     "handheld": handheld.example_files,
@@ -28,9 +30,12 @@ _RAW_FILES = {
     "iad": transport.measured_files,
     "particle": curtain.scatterometer_files,
     "bed": transport.bed_files,
+    "fin-array": coating_files,
+    "gas-column": dict[str, str],
+    "gas-receiver": dict[str, str],
 }
 _COMPILED = ("iad", "bed")
-_FURTHER_RECIPES = {"effective-medium": ("hsp",), "bed": ("sweep",)}
+_FURTHER_RECIPES = {"effective-medium": ("hsp",), "bed": ("sweep",), "gas-receiver": ("sweep",)}
 
 
 def further_examples(folder: Path, kind: str) -> list[Path]:

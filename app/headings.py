@@ -15,10 +15,15 @@ _UNITS = {
     "_per_cm2": "/cm²",
     "_cm2": "cm²",
     "_g_per_min": "g/min",
+    "_kg_per_s": "kg/s",
+    "_kW_m2": "kW/m²",
+    "_kW": "kW",
+    "_per_cm": "1/cm",
     "_per_mm": "1/mm",
     "_mm": "mm",
+    "_m": "m",
 }
-_WORDS = {"dscs": "cross section", "hg": "HG", "eps": "ε", "rms": "RMS"}
+_WORDS = {"dscs": "cross section", "hg": "HG", "eps": "ε", "rms": "RMS", "h2o": "H₂O"}
 
 
 def heading(name: str) -> str:
@@ -26,7 +31,7 @@ def heading(name: str) -> str:
         return name[:1].upper() + name[1:]
     suffix = next((suffix for suffix in _UNITS if name.endswith(suffix)), "")
     words = " ".join(_WORDS.get(word, word) for word in name.removesuffix(suffix).split("_"))
-    words = words if words.split(" ")[0] in ("n", "k", "ε") else words[:1].upper() + words[1:]
+    words = words if words.split(" ")[0] in ("n", "k", "ε", "r", "z") else words[:1].upper() + words[1:]
     return words.replace("ε inf", "ε∞") + (f" ({_UNITS[suffix]})" if suffix else "")
 
 

@@ -17,6 +17,7 @@ SYNTHETIC = "Synthetic data"
 # Okabe and Ito's colours, which stay apart for colour-blind readers. The last stands in for their black.
 LIGHT_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#333333")
 DARK_COLOURS = ("#56B4E9", "#FF8A3D", "#2FCB9F", "#E291BD", "#F0E442", "#9D8DF1", "#DDDDDD")
+PICTURE_COLOURS = "inferno"
 SOLAR_COLOUR, THERMAL_COLOUR = 4, 3
 
 
@@ -47,6 +48,26 @@ class Handle:
 
 
 @dataclass(frozen=True, eq=False)
+class Picture:
+    """A value for each cell of a grid, shown as a colour."""
+
+    label: str
+    x_edges: Array
+    y_edges: Array
+    values: Array
+    """With y running fastest."""
+
+    @property
+    def cells(self) -> Array:
+        return self.values.reshape(len(self.x_edges) - 1, -1)
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        low, high = float(self.values.min()), float(self.values.max())
+        return (low, high) if high > low else (low - 1, high + 1)
+
+
+@dataclass(frozen=True, eq=False)
 class Plot:
     view: str
     """The tab that the plot belongs to. Several plots may share one."""
@@ -64,6 +85,15 @@ class Plot:
     log_y: bool = False
     polar: bool = False
     """Then x is an angle in degrees, and the radius is logarithmic in y."""
+    picture: Picture | None = None
+    """Behind the series."""
+    to_scale: bool = False
+    """Both axes are lengths."""
+
+    @property
+    def fixed_axes(self) -> bool:
+        """Whether they keep one scale, and so cannot be logarithmic."""
+        return self.polar or self.to_scale
 
     @property
     def data(self) -> list[Series]:
@@ -87,6 +117,8 @@ class Axes:
 
     def of(self, plot: Plot) -> tuple[bool, bool]:
         """Whether each axis is logarithmic."""
+        if plot.fixed_axes:
+            return False, False
         return (
             plot.wide if self.log_x is None else self.log_x,
             plot.log_y if self.log_y is None else self.log_y,

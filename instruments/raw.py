@@ -1,5 +1,6 @@
 """A file's bytes, with the views of them that several formats share."""
 
+import io
 import re
 import stat
 from collections.abc import Iterator, Mapping
@@ -8,6 +9,7 @@ from contextvars import ContextVar
 from functools import cached_property
 from pathlib import Path
 from types import MappingProxyType
+from typing import BinaryIO
 
 from emissa.instruments import limits, workbook
 from emissa.instruments.binary import COMPOUND_MAGIC, compound_streams
@@ -35,24 +37,43 @@ def read_bytes(path: Path) -> bytes:
     return KEPT.get().get(path) or bytes_on_disk(path)
 
 
-def bytes_on_disk(path: Path) -> bytes:
-    """The whole of an ordinary, non-empty file of at most `limits.FILE_BYTES`."""
+@contextmanager
+def _opened(path: Path) -> Iterator[tuple[BinaryIO, int]]:
     try:
         status = path.stat()
-        if not stat.S_ISREG(status.st_mode):
-            raise InputError("This is a folder or a device, not a file.", "Name a file.", file=path)
-        if status.st_size > limits.FILE_BYTES:
-            cause = (
-                f"The file has {status.st_size / 2**20:.0f} MB; the limit is {limits.FILE_BYTES >> 20} MB."
-            )
-            raise InputError(cause, "Export only the spectra that you need.", file=path)
-        data = path.read_bytes()
     except (FileNotFoundError, NotADirectoryError, ValueError):
         mend = "Check its name and folder. Paths in a recipe start from the recipe's own folder."
         raise InputError("The file does not exist.", mend, file=path) from None
+    if not stat.S_ISREG(status.st_mode):
+        raise InputError("This is a folder or a device, not a file.", "Name a file.", file=path)
+    with path.open("rb") as stream:
+        yield stream, status.st_size
+
+
+@contextmanager
+def streamed(path: Path, *, original: bool = False) -> Iterator[tuple[BinaryIO, int]]:
+    """An ordinary file of any size, with that size.
+
+    It is the project's copy, unless the `original` is meant.
+    """
+    if not original and (data := KEPT.get().get(path)):
+        yield io.BytesIO(data), len(data)
+        return
+    try:
+        with _opened(path) as opened:
+            yield opened
     except OSError as error:
         mend = "Close any program that has it open, and check that you may read it."
         raise InputError(f"The file cannot be opened ({error.strerror}).", mend, file=path) from None
+
+
+def bytes_on_disk(path: Path) -> bytes:
+    """The whole of an ordinary, non-empty file of at most `limits.FILE_BYTES`."""
+    with streamed(path, original=True) as (stream, size):
+        if size > limits.FILE_BYTES:
+            cause = f"The file has {size / 2**20:.0f} MB; the limit is {limits.FILE_BYTES >> 20} MB."
+            raise InputError(cause, "Export only the spectra that you need.", file=path)
+        data = stream.read()
     if not data.strip():
         raise InputError("The file is empty.", "Save or copy it again.", file=path)
     return data

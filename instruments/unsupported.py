@@ -2,6 +2,7 @@
 
 import re
 
+from emissa.instruments import hitran
 from emissa.instruments.binary import COMPOUND_MAGIC
 from emissa.instruments.errors import InputError
 from emissa.instruments.raw import RawFile
@@ -23,10 +24,13 @@ def _kind(raw: RawFile) -> str | None:
 
 
 def recognises(raw: RawFile) -> bool:
-    return _kind(raw) is not None
+    return _kind(raw) is not None or bool(hitran.SIGNATURE.match(raw.data))
 
 
 def read(raw: RawFile) -> Contents:
+    if hitran.SIGNATURE.match(raw.data):
+        mend = "Choose it under “Line lists” in a gas column or a gas receiver."
+        raise InputError(f"This is a {hitran.NAME}, which has no spectrum to show.", mend)
     raise InputError(
         f"This is {_kind(raw)}, which Emissa does not read.", "Export the spectrum as text or CSV."
     )

@@ -24,6 +24,13 @@ def pytest_terminal_summary(terminalreporter):
 
 
 @pytest.fixture
+def line_cache(tmp_path, monkeypatch):
+    """Tables of absorption coefficients are kept here, and not in the user's cache."""
+    monkeypatch.setattr("emissa.app.receivers.line_tables.cache_folder", lambda: tmp_path / "cache")
+    return tmp_path / "cache"
+
+
+@pytest.fixture
 def bench(tmp_path):
     from support import Bench
 

@@ -81,3 +81,9 @@ def warned(result, words):
 def read_csv(path):
     with path.open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
+
+
+def line_list(centres, intensity=1e-20, molecule=1, isotopologue="1", energy=0.0):
+    """Synthetic records in HITRAN's format, with an air width of 0.05 and a self width of 0.3 cm⁻¹/atm."""
+    rest = f"{intensity:10.3E} 1.000E+00.05000.300{energy:10.4f}0.500.000000"
+    return "".join(f"{molecule:2d}{isotopologue}{centre:12.6f}{rest}".ljust(160) + "\n" for centre in centres)

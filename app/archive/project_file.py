@@ -14,7 +14,7 @@ from typing import Any
 from emissa.app import __version__
 from emissa.app.archive.container import MEND, MOST_BYTES, member, opened
 from emissa.app.archive.stored_result import restored_result, result_members
-from emissa.app.drafts import with_paths
+from emissa.app.drafts import files_in, with_paths
 from emissa.app.files import refuse_inputs, replacing, stamp
 from emissa.app.project import Calculation, Project
 from emissa.app.recipes.inputs import Progress
@@ -26,6 +26,7 @@ from emissa.instruments.raw import bytes_on_disk
 
 FORMAT = 1
 _MANIFEST = "project.json"
+LINE_BYTES = 64 * 2**20
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +42,20 @@ def _sha256(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
-def _raw_files(project: Project) -> dict[Path, bytes]:
+def only_named(project: Project) -> set[Path]:
+    """Line lists, if they are too large to store. They are published data, and a result has their hashes."""
+    lists = {
+        path
+        for c in project.calculations
+        for path in files_in(c.draft.get("lines", {}))
+        if path not in project.kept
+    }
+    return lists if sum((stamp(path) or (0, 0))[1] for path in lists) > LINE_BYTES else set()
+
+
+def _raw_files(project: Project, left_out: set[Path]) -> dict[Path, bytes]:
     found = {}
-    for path in project.files:
+    for path in (file for file in project.files if file not in left_out):
         with suppress(InputError):  # its calculation says that it is missing
             found[path] = project.kept.get(path) or bytes_on_disk(path)
     return found
@@ -53,7 +65,8 @@ def save_project(path: Path, document: Document) -> dict[Path, bytes]:
     """Returns the raw files as they were stored. One that could not be read is not among them."""
     project = document.project
     refuse_inputs([path], project.files)
-    raw = _raw_files(project)
+    named = only_named(project)
+    raw = _raw_files(project, named)
     hashes = {file: _sha256(data) for file, data in raw.items()}
     members: dict[str, bytes] = {}
     files, calculations = [], []
@@ -69,7 +82,9 @@ def save_project(path: Path, document: Document) -> dict[Path, bytes]:
     for number, calculation in enumerate(project.calculations, 1):
         record = {"recipe": calculation.draft, "notes": calculation.notes, "confirmed": calculation.confirmed}
         result = document.results.get(calculation.identity)
-        if result and all(hashes.get(file.path) == file.sha256 for file in result.inputs):
+        if result and all(
+            file.path in named or hashes.get(file.path) == file.sha256 for file in result.inputs
+        ):
             record["result"] = f"results/{number}"
             members[f"results/{number}.json"], members[f"results/{number}.npy"] = result_members(result)
         calculations.append(record)

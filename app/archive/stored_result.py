@@ -12,7 +12,7 @@ import numpy as np
 
 from emissa.app import __version__
 from emissa.app.drafts import Draft, with_paths
-from emissa.app.plots import Handle, Plot, Series
+from emissa.app.plots import Handle, Picture, Plot, Series
 from emissa.app.recipes.storage import check_recipe
 from emissa.app.result import Findings, Headline, ReducedSpectrum, Result, Table, Value
 from emissa.instruments.spectrum import Array, SpectrumFile
@@ -21,7 +21,7 @@ from emissa.reduction.curve import Curve
 # These names and their fields are part of the file's format.
 _RECORDS: dict[str, Any] = {
     kind.__name__: kind
-    for kind in (Findings, Headline, Value, Table, Plot, Series, Handle, ReducedSpectrum, Curve)
+    for kind in (Findings, Headline, Value, Table, Plot, Picture, Series, Handle, ReducedSpectrum, Curve)
 }
 _PLAIN_FIELDS = ("solution", "materials")
 

@@ -17,6 +17,7 @@ from emissa.app import polar
 from emissa.app.plots import (
     AXIS_LABELS,
     LIGHT_COLOURS,
+    PICTURE_COLOURS,
     SYNTHETIC,
     WAVELENGTH,
     Axes,
@@ -92,10 +93,25 @@ def _caption(result: Result) -> str:
 def draw_plot(panels: Any, plot: Plot, axes: Axes) -> None:
     """Into one panel, or two if it has something beneath."""
     unit = axes.unit if plot.x_label == WAVELENGTH else None
-    log_x, log_y = (False, False) if plot.polar else axes.of(plot)
+    log_x, log_y = axes.of(plot)
     top, bottom = panels[0], panels[-1]
     top.set(xscale="log" if log_x else "linear", yscale="log" if log_y else "linear", ylabel=plot.y_label)
     top.margins(x=0.02)
+    if picture := plot.picture:
+        low, high = picture.limits
+        mesh = top.pcolormesh(
+            picture.x_edges,
+            picture.y_edges,
+            picture.cells.T,
+            cmap=PICTURE_COLOURS,
+            vmin=low,
+            vmax=high,
+            rasterized=True,
+        )
+        top.figure.colorbar(mesh, top.inset_axes((1.04, 0, 0.04, 1)), label=picture.label)
+    if plot.to_scale:
+        top.set(aspect=1)
+        top.use_sticky_edges = False
     _draw(top, _draw_polar_grid(top, plot) if plot.polar else plot.series, unit)
     for text, wavelength in plot.marks:
         at = from_micrometres(np.array(wavelength), unit or "um")
@@ -123,7 +139,7 @@ def draw_plot(panels: Any, plot: Plot, axes: Axes) -> None:
             if ticks:
                 axis.set_ticks(ticks)
     for panel in panels:
-        panel.grid(alpha=0.25)
+        panel.grid(alpha=0.25 * (not plot.to_scale))
 
 
 def legend_entries(panel: Any) -> tuple[list[Any], list[str]]:

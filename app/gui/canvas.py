@@ -11,7 +11,7 @@ from PySide6.QtCore import QEvent, QPointF, QSize, Qt, Signal
 
 from emissa.app import polar
 from emissa.app.gui import theme
-from emissa.app.gui.plot_items import Axis, Line, Points, band
+from emissa.app.gui.plot_items import Axis, Line, Points, band, picture_item
 from emissa.app.plots import AXIS_LABELS, WAVELENGTH, Axes, Handle, Plot, Series, colour_of
 from emissa.app.result import Value
 from emissa.instruments.spectrum import Array
@@ -32,6 +32,18 @@ def _extent(arrays: Sequence[Array]) -> tuple[float, float]:
     low, high = min(float(array.min()) for array in finite), max(float(array.max()) for array in finite)
     margin = 0.0 if high - low > 1e-9 * abs(high) else 0.05 * abs(high) or 0.05
     return low - margin, high + margin
+
+
+def _place_text(plot: Plot, at: QPointF) -> str:
+    text, picture = f"{at.x():.4g}, {at.y():.4g}", plot.picture
+    if (
+        picture
+        and picture.x_edges[0] < at.x() < picture.x_edges[-1]
+        and picture.y_edges[0] < at.y() < picture.y_edges[-1]
+    ):
+        cell = np.searchsorted(picture.x_edges, at.x()) - 1, np.searchsorted(picture.y_edges, at.y()) - 1
+        return f"{text}   {picture.label} {picture.cells[cell]:.4g}"
+    return text
 
 
 class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
@@ -93,13 +105,15 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         if plot is None:
             return
         self._unit = axes.unit if plot.x_label == WAVELENGTH else None
-        self._log_x, log_y = (False, False) if plot.polar else axes.of(plot)
+        self._log_x, log_y = axes.of(plot)
         self._label(plot, log_y)
-        self.setMinimumHeight(250 if plot.beneath or plot.polar else 150)
+        self.setMinimumHeight(250 if plot.beneath or plot.fixed_axes else 150)
         heights = [
             self._add(self._panels[0], self._polar_grid(plot) if plot.polar else plot.series, log_y),
             self._add(self._panels[1], plot.beneath, False),
         ]
+        if plot.picture:
+            self._put(self._panels[0], picture_item(plot.picture))
         reach = [np.array(handle.reach_um) for handle in plot.handles if with_handles]
         self._home = [
             _extent([self._position(x) for x in (*reach, *(series.x for series in plot.data))]),
@@ -121,7 +135,15 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
 
     def _label(self, plot: Plot, log_y: bool) -> None:
         colours = theme.current()
-        looks = plot.x_label, plot.y_label, plot.beneath_label, bool(plot.beneath), plot.polar, log_y
+        looks = (
+            plot.x_label,
+            plot.y_label,
+            plot.beneath_label,
+            bool(plot.beneath),
+            plot.polar,
+            plot.to_scale,
+            log_y,
+        )
         before, self._labelled = self._labelled, (*looks, self._unit, self._log_x, colours)
         if before == self._labelled:
             return
@@ -131,7 +153,8 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.ci.layout.setRowStretchFactor(1, 1 if plot.beneath else 0)
         for panel in self._panels:  # two panels have to line up
             panel.getAxis("left").setWidth(_LEFT_AXIS_WIDTH if plot.beneath else None)
-        top.setAspectLocked(plot.polar)
+        top.setAspectLocked(plot.fixed_axes)
+        top.showGrid(not plot.to_scale, not plot.to_scale, 0.35)
         for side in ("left", "bottom"):
             top.showAxis(side, not plot.polar)
         x_label = AXIS_LABELS[self._unit] if self._unit else plot.x_label
@@ -251,7 +274,9 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
 
     def show_all(self) -> None:
         self._zoomed = False
-        if self._home:
+        if self._plot and self._plot.to_scale:
+            self._panels[0].setRange(xRange=self._home[0], yRange=self._home[1], padding=0.04)
+        elif self._home:
             self._panels[0].setXRange(*self._home[0], padding=0.025)
             for panel, height in zip(self._panels, self._home[1:], strict=True):
                 panel.setYRange(*height, padding=0.06)
@@ -263,6 +288,9 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
     def _point(self, at: QPointF) -> None:
         view = self._panels[0].vb
         inside = self._plot is not None and not self._plot.polar and view.sceneBoundingRect().contains(at)
+        if inside and self._plot and self._plot.to_scale:
+            self.pointed.emit(_place_text(self._plot, view.mapSceneToView(at)))
+            return
         self._cursor.setVisible(inside)
         if inside:
             self._cursor.setValue(view.mapSceneToView(at).x())

@@ -18,6 +18,8 @@ PAGES = (
         "materials",
         "slabs",
         "beds",
+        "fins",
+        "gases",
         "recipes",
         "formats",
         "scripting",

@@ -11,6 +11,7 @@ from emissa.app.gui.forms.handheld import HandheldForm
 from emissa.app.gui.forms.layers import InverseForm, SlabForm
 from emissa.app.gui.forms.lorentz import LorentzForm
 from emissa.app.gui.forms.medium import MediumForm
+from emissa.app.gui.forms.receivers import CavityForm, ColumnForm, FinForm
 from emissa.app.gui.forms.spectrometer import SpectrometerForm
 from emissa.app.gui.forms.spheres import BedForm, ParticleForm
 from emissa.app.recipes.schema import FORMAT
@@ -30,6 +31,7 @@ GROUPS: dict[str, dict[str, type[Form]]] = {
         "effective-medium": MediumForm,
     },
     "Scattering": {"slab": SlabForm, "iad": InverseForm, "particle": ParticleForm, "bed": BedForm},
+    "Receiver": {"fin-array": FinForm, "gas-column": ColumnForm, "gas-receiver": CavityForm},
 }
 FORMS = {kind: form for group in GROUPS.values() for kind, form in group.items()}
 

@@ -8,10 +8,11 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsPathItem
 
-from emissa.app.plots import log_ticks
+from emissa.app.plots import PICTURE_COLOURS, Picture, log_ticks
 from emissa.instruments.spectrum import Array
 
 _BINS = 1200
+_PIXELS = 768
 
 
 def envelope(x: Array, low: Array, high: Array) -> tuple[Array, Array, Array]:
@@ -97,6 +98,22 @@ def band(x: Array, low: Array, high: Array, colour: str, opacity: float) -> QGra
     item.setBrush(fill)
     item.setPen(Qt.PenStyle.NoPen)
     item.setZValue(-10)
+    return item
+
+
+def picture_colours(count: int) -> Any:
+    """Rows of red, green and blue, from the lowest value to the highest."""
+    return pg.colormap.get(PICTURE_COLOURS).getLookupTable(nPts=count)
+
+
+def picture_item(picture: Picture) -> Any:
+    x, y, share = picture.x_edges, picture.y_edges, (np.arange(_PIXELS) + 0.5) / _PIXELS
+    places = [np.searchsorted(edges, edges[0] + share * (edges[-1] - edges[0])) - 1 for edges in (x, y)]
+    item = pg.ImageItem(
+        picture.cells[np.ix_(*places)], levels=picture.limits, lut=picture_colours(256), axisOrder="col-major"
+    )
+    item.setRect(QRectF(x[0], y[0], x[-1] - x[0], y[-1] - y[0]))
+    item.setZValue(-20)
     return item
 
 

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QLabel, QTabBar, QWidget
 
 from emissa.app.gui import theme
 from emissa.app.gui.canvas import Canvas
+from emissa.app.gui.plot_items import picture_colours
 from emissa.app.gui.widgets import Choice, ElidedLabel, column, row
 from emissa.app.plots import AXIS_LABELS, WAVELENGTH, Axes, Plot, colour_of
 from emissa.reduction.units import X_UNIT_NAMES
@@ -19,6 +20,14 @@ _MOST_LEGEND_ENTRIES = 14
 
 def _legend(plot: Plot) -> str:
     entries = []
+    if picture := plot.picture:
+        scale = "".join(
+            f'<span style="background:rgb({r},{g},{b})">&nbsp;</span>' for r, g, b in picture_colours(48)
+        )
+        low, high = picture.limits
+        entries.append(
+            f"<nobr>{html.escape(picture.label)}&nbsp; {low:.0f}&nbsp;{scale}&nbsp;{high:.0f}</nobr>"
+        )
     for place, series in enumerate(plot.series):
         colour, dashed = colour_of(series, place, theme.current().curves)
         mark = {"points": "●", "crosses": "✕", "weight": "▒", "faint": "──"}.get(
@@ -136,5 +145,5 @@ class PlotPanel(QWidget):
         self.limits.setVisible(bool(plot.handles))
         for box, on in zip((self.log_x, self.log_y), self.axes.of(plot), strict=True):
             box.setChecked(on)
-            box.setVisible(not plot.polar)
+            box.setVisible(not plot.fixed_axes)
         self.legend.setText(_legend(plot))

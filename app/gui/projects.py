@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QWidget
 
 from emissa.app.archive.container import SUFFIX
 from emissa.app.archive.originals import Originals
-from emissa.app.archive.project_file import Document, open_project, save_project
+from emissa.app.archive.project_file import Document, only_named, open_project, save_project
 from emissa.app.exporting.results import file_stem
 from emissa.app.gui import dialogs
 from emissa.app.gui.jobs import Job, or_error
@@ -115,7 +115,10 @@ class Projects(QObject):
                         {**raw, **document.project.kept},
                     ),
                 )
-            absent = [file for file in document.project.files if raw and file not in raw]
+            named = only_named(document.project)
+            absent = [
+                file for file in document.project.files if raw and file not in raw and file not in named
+            ]
             self._workspace.refused.emit(
                 [
                     InputError("The project was saved without this file, which cannot be read.", "", file=f)
@@ -123,7 +126,9 @@ class Projects(QObject):
                 ]
             )
             dialogs.remember(path)
-            self.written.emit(f"Saved {path}")
+            self.written.emit(
+                f"Saved {path}" + ". Its line lists are too large to store, and are only named." * bool(named)
+            )
             self.changed.emit()
             self.autosave()
             return True

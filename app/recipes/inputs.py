@@ -46,7 +46,7 @@ Progress = Callable[[str | Interim], None]
 SIGNAL, ANGULAR, CERTIFICATE, EMITTANCE = "signal", "angular", "certificate", "emittance"
 """With ``reflectance``, ``transmittance`` and the like, the uses that a spectrum can be put to."""
 
-
+_COARSE = "it is less precise than its recipe asks"
 _SUITED = {CERTIFICATE: ("reflectance",), EMITTANCE: ("emittance", "absorptance", "reflectance")}
 
 
@@ -228,20 +228,20 @@ class Inputs:
             plain = plot is None and share is None
             self._progress(text if plain else Interim(text, share, [plot] if plot else (), self.synthetic))
 
-    def report_findings(self, text: str, share: float, findings: Findings, log: Log) -> None:
-        log.warnings.insert(
-            0, f"This was stopped at {100 * share:.0f} %, so it is less precise than its recipe asks."
-        )
+    def report_findings(
+        self, text: str, share: float, findings: Findings, log: Log, lack: str = _COARSE
+    ) -> None:
+        log.warnings.insert(0, f"This was stopped at {100 * share:.0f} %, so {lack}.")
         if self._progress:
             self._progress(Interim(text, share, findings.plots, self.synthetic, self.result(findings, log)))
 
     def file(self, path: Path) -> SpectrumFile:
         if path not in self.files:
             self.report(path.name)
-            self._record(read_file(path))
+            self.record(read_file(path))
         return self.files[path]
 
-    def _record(self, file: SpectrumFile) -> None:
+    def record(self, file: SpectrumFile) -> None:
         self.files[file.path] = file
         self.synthetic |= file.synthetic
         for doubt in file.doubts:
@@ -253,7 +253,7 @@ class Inputs:
         self.report(path.name)
         with about(path, key):
             file, sheets = read_cells(path)
-            self._record(file)
+            self.record(file)
             yield sheets
         if rows := [row for sheet in sheets for row in sheet.passed_over]:
             self.log.about(path.name).note(f"passed over as statistics of other rows: {', '.join(rows)}.")

@@ -23,8 +23,11 @@ KINDS = {
     "iad": "emissa.app.transport.iad",
     "particle": "emissa.app.transport.particle",
     "bed": "emissa.app.transport.bed",
+    "fin-array": "emissa.app.receivers.fin_array",
+    "gas-column": "emissa.app.receivers.column",
+    "gas-receiver": "emissa.app.receivers.cavity",
 }
-LONG_KINDS = ("particle", "bed")
+LONG_KINDS = ("particle", "bed", "fin-array", "gas-receiver")
 """These keep all cores busy, so the window runs them one at a time."""
 
 

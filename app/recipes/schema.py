@@ -66,7 +66,7 @@ class Recipe(Section):
     """The sample's name, for figures and the project tree."""
 
 
-def _ascending(span: tuple[float, float]) -> tuple[float, float]:
+def ascending(span: tuple[float, float]) -> tuple[float, float]:
     if span[0] >= span[1]:
         raise problem(f"The range {span[0]:g} to {span[1]:g} is empty.", "Give the lower limit first.")
     return span
@@ -83,7 +83,7 @@ Wavelength = Annotated[Number, Field(ge=0.01, le=2000)]
 Temperature = Annotated[Number, Field(ge=20, le=10_000)]
 Uncertainty = Annotated[Number, Field(ge=0, le=0.2)]
 RelativeUncertainty = Annotated[Number, Field(ge=0, le=0.5)]
-Span = Annotated[tuple[Wavelength, Wavelength], AfterValidator(_ascending)]
+Span = Annotated[tuple[Wavelength, Wavelength], AfterValidator(ascending)]
 OneOrMore = BeforeValidator(_listed)
 TrueIsEmpty = BeforeValidator(lambda entry: {} if entry is True else None if entry is False else entry)
 """For a table that may be switched on with no keys."""

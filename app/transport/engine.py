@@ -13,7 +13,8 @@ from emissa.app.recipes.inputs import Inputs
 from emissa.app.result import Findings
 from emissa.app.transport.workers import Workers, compile_first, workers_for
 from emissa.instruments.spectrum import Array
-from emissa.models.transport.cases import BATCH, Case, standard_error, warm_up
+from emissa.models.transport import cases
+from emissa.models.transport.cases import BATCH, Case
 from emissa.models.transport.sphere import Counts
 from emissa.reduction.log import Log
 
@@ -44,11 +45,11 @@ class Tally:
     def needed(self, effort: Effort) -> Counts:
         """How many bundles each case will take, as far as can be told yet."""
         needed = np.full(len(self.cases), effort.bundles, dtype=np.int64)
-        for i in range(len(needed)) if effort.target_error else ():
-            bundles = int(self.bundles[i])
-            shares = self.cases[i].shares(self.counts[i], bundles) if bundles else np.full(1, 0.5)
-            ratio = standard_error(shares, bundles or 1).max() / effort.target_error
-            needed[i] = min(effort.bundles, math.ceil((bundles or 1) * ratio**2 / BATCH) * BATCH)
+        if effort.target_error:
+            for i, bundles in enumerate(self.bundles.tolist()):
+                error = self.cases[i].errors(self.counts[i], bundles).max() if bundles else 0.5
+                wanted = (bundles or 1) * (error / effort.target_error) ** 2
+                needed[i] = min(effort.bundles, math.ceil(wanted / BATCH) * BATCH)
         return np.maximum(needed, self.bundles)
 
 
@@ -89,16 +90,17 @@ def time_left(elapsed: float, share: float) -> str:
 
 
 def traced(
-    cases: Sequence[Case],
+    all_cases: Sequence[Case],
     effort: Effort,
     inputs: Inputs,
     step: str = "tracing",
     describe: Callable[[Tally, Log], Findings] | None = None,
+    warm_up: Callable[[], None] = cases.warm_up,
 ) -> Tally:
     """Trace the cases to the end. `describe` turns an unfinished tally into something to show."""
     if not inputs.compute.scheduler:
         compile_first(warm_up, inputs)
-    tally = Tally(cases)
+    tally = Tally(all_cases)
     with workers_for(inputs) as workers:
         start = time.monotonic()
         next_frame = start + _FRAME_S / 2

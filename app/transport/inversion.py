@@ -1,7 +1,6 @@
 """Adding-doubling and its inverse over whole spectra, on all cores, with uncertainties."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import wait
 from dataclasses import dataclass, fields
 from typing import TypeVar
 
@@ -10,7 +9,7 @@ from numpy.polynomial import Polynomial
 from numpy.typing import NDArray
 
 from emissa.app.recipes.inputs import Inputs
-from emissa.app.transport.workers import compile_first, thread_pool
+from emissa.app.transport.workers import compile_first, on_threads
 from emissa.instruments.spectrum import Array
 from emissa.models.transport.adding_doubling import slabs
 from emissa.models.transport.inverse import SOLVED, Inversion, invert, warm_up
@@ -23,15 +22,13 @@ _CHUNK = 64
 
 def _in_chunks(work: Callable[[slice], Part], count: int, step: str, inputs: Inputs) -> list[Part]:
     compile_first(warm_up, inputs)
-    pool = thread_pool(inputs.compute.thread_count)
-    futures = [pool.submit(work, slice(start, start + _CHUNK)) for start in range(0, count, _CHUNK)]
-    try:
-        while left := wait(futures, 0.05).not_done:
-            inputs.report(step, share=1 - len(left) / len(futures))
-    finally:
-        for future in futures:
-            future.cancel()
-    return [future.result() for future in futures]
+    chunks = -(-count // _CHUNK)
+    return on_threads(
+        lambda i: work(slice(i * _CHUNK, (i + 1) * _CHUNK)),
+        chunks,
+        inputs,
+        lambda share: inputs.report(step, share=share),
+    )
 
 
 def forward(optics: Optics, absorbing: Array, reduced: Array, inputs: Inputs) -> Array:

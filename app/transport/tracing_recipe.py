@@ -1,4 +1,4 @@
-"""What the recipes that trace bundles through spheres share."""
+"""What the recipes that trace bundles share."""
 
 import math
 from collections.abc import Sequence
@@ -25,14 +25,7 @@ _USUAL_BUNDLES, _MOST_TO_A_TARGET = 100_000, 10**9
 _LEAST_SIZE_PARAMETER = 50
 
 
-class TracingRecipe(schema.Recipe):
-    diameter_um: Diameter | None = None
-    specularity: Share = 1.0
-    wavelengths_um: Annotated[
-        tuple[schema.Wavelength, ...], schema.OneOrMore, Field(max_length=MOST_WAVELENGTHS)
-    ] = ()
-    range_um: schema.Span | None = None
-    points: Annotated[schema.Whole, Field(ge=2, le=MOST_WAVELENGTHS)] = 40
+class BundleRecipe(schema.Recipe):
     bundles: Annotated[schema.Whole, Field(ge=100, le=10**11)] | None = None
     target_error: Annotated[schema.Number, Field(ge=1e-5, le=0.1)] | None = None
     seed: Annotated[schema.Whole, Field(ge=0, lt=2**32)] = 1
@@ -41,6 +34,18 @@ class TracingRecipe(schema.Recipe):
     def effort(self) -> Effort:
         usual = _MOST_TO_A_TARGET if self.target_error else _USUAL_BUNDLES
         return Effort(self.bundles or usual, self.target_error)
+
+
+class TracingRecipe(BundleRecipe):
+    """For spheres."""
+
+    diameter_um: Diameter | None = None
+    specularity: Share = 1.0
+    wavelengths_um: Annotated[
+        tuple[schema.Wavelength, ...], schema.OneOrMore, Field(max_length=MOST_WAVELENGTHS)
+    ] = ()
+    range_um: schema.Span | None = None
+    points: Annotated[schema.Whole, Field(ge=2, le=MOST_WAVELENGTHS)] = 40
 
     def key(self, wavelength_um: float, purpose: int) -> tuple[int, ...]:
         """A wavelength's random numbers do not depend on which others are asked for."""

@@ -5,11 +5,11 @@ import os
 import sys
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache, partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from emissa.models.transport.cases import Case, trace
 from emissa.models.transport.compiled import prepare
 from emissa.models.transport.sphere import Counts
 
+Part = TypeVar("Part")
 _CONNECT_S = 10
 _DESERTED_S = 60.0
 _ASK_EVERY_S = 2.0
@@ -52,6 +53,20 @@ def thread_pool(count: int) -> ThreadPoolExecutor:
 
 def compile_first(warm_up: Callable[[], object], inputs: Inputs) -> None:
     prepare(warm_up, partial(inputs.report, "compiling, which happens only once"))
+
+
+def on_threads(
+    work: Callable[[int], Part], count: int, inputs: Inputs, waiting: Callable[[float], None]
+) -> list[Part]:
+    """`work` for each number below the `count`. `waiting` is told the share that is done, and may raise."""
+    futures = [thread_pool(inputs.compute.thread_count).submit(work, number) for number in range(count)]
+    try:
+        while left := wait(futures, 0.05).not_done:
+            waiting(1 - len(left) / count)
+    finally:
+        for future in futures:
+            future.cancel()
+    return [future.result() for future in futures]
 
 
 def trace_as(version: str, case: Case, start: int, end: int) -> Counts:

@@ -5,7 +5,7 @@ number. Counts are whole numbers, so their sum does not depend on who traced whi
 """
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from scipy.optimize import minimize_scalar
 
 from emissa.models.dielectric import Array
 from emissa.models.transport import bed, sphere
+from emissa.models.transport.chance import State
 from emissa.models.transport.packing import NO_PACKING, Packing
 from emissa.models.transport.sphere import Counts, Grains
 
@@ -20,6 +21,19 @@ BATCH = 4096
 ANGLE_EDGES = np.linspace(0, 180, sphere.ANGLE_BINS + 1)
 _EDGE_COSINES = np.cos(np.radians(ANGLE_EDGES))
 SOLID_ANGLES = -2 * np.pi * np.diff(_EDGE_COSINES)
+
+
+class Case(Protocol):
+    @property
+    def key(self) -> tuple[int, ...]: ...
+
+    def no_counts(self) -> Counts: ...
+
+    def trace_batch(self, bundles: int, state: State, counts: Counts, stop: NDArray[np.bool_]) -> None: ...
+
+    def shares(self, counts: Counts, bundles: int) -> Array: ...
+
+    def errors(self, counts: Counts, bundles: int) -> Array: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +49,12 @@ class SphereCase:
     def shares(self, counts: Counts, bundles: int) -> Array:
         """Scattered, and absorbed."""
         return np.array([counts[sphere.SCATTERED], bundles - counts[sphere.SCATTERED]]) / bundles
+
+    def errors(self, counts: Counts, bundles: int) -> Array:
+        return standard_error(self.shares(counts, bundles), bundles)
+
+    def trace_batch(self, bundles: int, state: State, counts: Counts, stop: NDArray[np.bool_]) -> None:
+        sphere.trace_sphere(self.grains, self.diameters, bundles, state, counts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +72,11 @@ class BedCase:
         """Reflected, transmitted and absorbed."""
         return np.append(counts[: bed.FIRST_DEPTH], counts[bed.FIRST_DEPTH :].sum()) / bundles
 
+    def errors(self, counts: Counts, bundles: int) -> Array:
+        return standard_error(self.shares(counts, bundles), bundles)
 
-Case = SphereCase | BedCase
+    def trace_batch(self, bundles: int, state: State, counts: Counts, stop: NDArray[np.bool_]) -> None:
+        bed.trace_bed(self.shape, self.packing, self.grains, bundles, state, counts, stop)
 
 
 def trace(case: Case, start: int, end: int, stop: NDArray[np.bool_] | None = None) -> Counts:
@@ -61,11 +84,7 @@ def trace(case: Case, start: int, end: int, stop: NDArray[np.bool_] | None = Non
     counts, stop = case.no_counts(), np.zeros(1, dtype=bool) if stop is None else stop
     for first in range(start, end, BATCH):
         state: Any = np.random.SeedSequence([*case.key, first // BATCH]).generate_state(1, np.uint64)
-        bundles = min(BATCH, end - first)
-        if isinstance(case, BedCase):
-            bed.trace_bed(case.shape, case.packing, case.grains, bundles, state, counts, stop)
-        else:
-            sphere.trace_sphere(case.grains, case.diameters, bundles, state, counts)
+        case.trace_batch(min(BATCH, end - first), state, counts, stop)
     return counts
 
 

@@ -28,7 +28,7 @@ _STARTING = threading.Lock()
 @cache
 def cache_folder() -> Path | None:
     """One for each state of the sources, since numba does not notice a change to an inlined helper."""
-    sources = sorted(Path(__file__).parent.glob("*.py"))
+    sources = sorted(Path(__file__).parents[1].glob("*/*.py"))
     state = [(str(path), path.stat().st_mtime_ns, path.stat().st_size) for path in sources]
     digest = hashlib.sha256(repr((state, numba.__version__, sys.version, platform.node())).encode())
     top = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("Emissa", appauthor=False)) / "kernels"

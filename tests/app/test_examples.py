@@ -22,7 +22,7 @@ TRUTHS = {
 def test_each_example_runs_is_labelled_and_is_stored_whole(tmp_path, kind):
     path = write_example(tmp_path, kind)
     assert main(["run", str(path), "-o", str(tmp_path / "out")]) == 0
-    assert json.loads((tmp_path / "out/summary.json").read_text())["synthetic"]
+    assert json.loads((tmp_path / "out/summary.json").read_text())["synthetic"] == (tmp_path / "raw").exists()
     recipe = load_recipe(path)
     assert load_recipe(tmp_path / "out/recipe.toml") == check_recipe(recipe_draft(recipe)) == recipe
 

@@ -105,9 +105,10 @@ def test_the_report_has_what_a_customer_needs(example, tmp_path):
 def test_every_kind_exports_in_every_format(tmp_path, kind):
     options = ["--also", "pdf", "--also", "xlsx", "--also", "jcamp", "--unit", "cm-1", "--decimal-comma"]
     assert main(["run", str(write_example(tmp_path, kind)), "-o", str(tmp_path / "out"), *options]) == 0
-    assert "Synthetic data" in text_of(tmp_path / "out/report.pdf")
+    has_data = (tmp_path / "raw").exists()
+    assert ("Synthetic data" in text_of(tmp_path / "out/report.pdf")) == has_data
     assert all(
-        sheet.cell(2, sheet.max_column).value == "synthetic"
+        (sheet.cell(2, sheet.max_column).value == "synthetic") == has_data
         for sheet in openpyxl.load_workbook(tmp_path / "out/results.xlsx")
     )
 

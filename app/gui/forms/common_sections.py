@@ -56,3 +56,11 @@ def masks_section(
     hint = "The bands in which a changing purge leaves ripples."
     form.add(("masks", "gases"), TicksField("Gases", hint, {"co2": "CO₂", "water": "Water"}))
     form.add(("masks", "bands_um"), SpansField("Other bands", "Such as 3.3–3.5; 9–9.4", "µm", "none"))
+
+
+def bundles_section(form: Form, case: str) -> None:
+    form.section("Monte Carlo")
+    form.number("bundles", "Bundles", f"At each {case}. With a target error, the most.", placeholder="100000")
+    hint = "Go on until each standard error is this small."
+    form.number("target_error", "Target error", hint, placeholder="as 0.001")
+    form.number("seed", "Seed", "The same seed gives the same numbers.", placeholder="1")

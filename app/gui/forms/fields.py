@@ -159,14 +159,19 @@ class SpanField(Field):
     """A lower and an upper limit. One that is left empty takes its `default`."""
 
     def __init__(
-        self, title: str, hint: str, default: tuple[float, float], placeholders: tuple[str, str] | None = None
+        self,
+        title: str,
+        hint: str,
+        default: tuple[float, float],
+        placeholders: tuple[str, str] | None = None,
+        unit: str = "µm",
     ) -> None:
         super().__init__(title, hint)
         self._default = default
         self.entries = [Entry(text) for text in placeholders or map(number_text, default)]
         for entry in self.entries:
             entry.typed.connect(lambda: self.report(self._typed()))
-        self.lay_out(self.entries[0], label("to", "muted"), self.entries[1], label("µm", "muted"))
+        self.lay_out(self.entries[0], label("to", "muted"), self.entries[1], label(unit, "muted"))
 
     def _typed(self) -> Any:
         texts = [entry.text().strip() for entry in self.entries]

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any, ClassVar
 
 from emissa.app.drafts import Draft, with_entry
+from emissa.app.gui.forms.common_sections import bundles_section
 from emissa.app.gui.forms.fields import ChoiceField, NumberField, NumbersField, SpanField
 from emissa.app.gui.forms.form import Form
 from emissa.app.gui.forms.layers import pair_entry, pair_fields
@@ -29,17 +30,7 @@ def _run_sections(form: Form, usual_range: str) -> None:
         ("range_um",), SpanField("Or the range", f"By default {usual_range}.", (0.3, 16.0), ("start", "end"))
     )
     form.number("points", "Points", "Over the range, at equal ratios.", placeholder="40")
-    form.section("Monte Carlo")
-    form.number(
-        "bundles", "Bundles", "At each wavelength. With a target error, the most.", placeholder="100000"
-    )
-    form.number(
-        "target_error",
-        "Target error",
-        "Go on until each standard error is this small.",
-        placeholder="as 0.001",
-    )
-    form.number("seed", "Seed", "The same seed gives the same numbers.", placeholder="1")
+    bundles_section(form, "wavelength")
 
 
 class ParticleForm(Form):

@@ -1,0 +1,1 @@
+"""The recipes for solar receivers: fin arrays, gas columns and gas cavities."""

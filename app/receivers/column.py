@@ -1,0 +1,103 @@
+"""The ``gas-column`` recipe: what a path through hot gas absorbs of a blackbody's radiation."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import AfterValidator, Field
+
+from emissa.app.plots import WAVELENGTH, Plot, Series
+from emissa.app.receivers.gas_data import WHOLE_SPECTRUM, GasData, GasRecipe, gas_text
+from emissa.app.receivers.line_tables import STEP_PER_CM
+from emissa.app.recipes import schema
+from emissa.app.recipes.inputs import Inputs
+from emissa.app.result import Findings, Headline, Table, Value
+from emissa.instruments.spectrum import Array
+from emissa.models.receivers.bands import BAND_PER_CM, HIGHEST_PER_CM, bands_of
+from emissa.models.receivers.spectral_points import planck_shape
+
+Wavenumber = Annotated[schema.Number, Field(ge=0, le=HIGHEST_PER_CM)]
+_MOST_ROWS = 100_001
+_SHOWN_PER_CM = (100.0, 12_500.0)
+_FAINTEST = 1e-9
+
+
+class ColumnRecipe(GasRecipe):
+    gas_K: schema.Positive | None = None
+    source_K: Annotated[schema.Number, Field(ge=200, le=10_000)] | None = None
+    length_m: Annotated[schema.Number, Field(ge=1e-4, le=1000)] | None = None
+    range_cm1: Annotated[tuple[Wavenumber, Wavenumber], AfterValidator(schema.ascending)] | None = None
+
+
+RECIPE = ColumnRecipe
+
+
+def _grid(span: tuple[float, float], by_line: bool) -> tuple[Array, float]:
+    """With its step."""
+    if by_line:
+        first, last = (round(end / STEP_PER_CM) for end in span)
+        return np.round(np.arange(max(first, 1), max(last, 1) + 1) * STEP_PER_CM, 2), STEP_PER_CM
+    edges, step = np.linspace(*span, max(round((span[1] - span[0]) / BAND_PER_CM), 2) + 1, retstep=True)
+    return edges[1:] - step / 2, float(step)
+
+
+def _spectrum(wavenumber: Array, kappa: Array, absorbed: Array) -> dict[str, Array]:
+    """By rising wavelength. Too many points are averaged into bands."""
+    if len(wavenumber) > _MOST_ROWS:
+        wavenumber, band = bands_of(wavenumber)
+        kappa, absorbed = (np.bincount(band, values) / np.bincount(band) for values in (kappa, absorbed))
+    columns = {
+        "wavelength_um": 1e4 / wavenumber,
+        "wavenumber_cm1": wavenumber,
+        "absorptance": absorbed,
+        "transmittance": 1 - absorbed,
+        "absorption_coefficient_per_cm": kappa / 100,
+    }
+    return {name: column[::-1] for name, column in columns.items()}
+
+
+def _plots(columns: dict[str, Array], source_K: float, whole: bool) -> list[Plot]:
+    wavenumber = columns["wavenumber_cm1"]
+    shown = (wavenumber == np.clip(wavenumber, *_SHOWN_PER_CM)) | (not whole)
+    x, kappa = columns["wavelength_um"][shown], columns["absorption_coefficient_per_cm"][shown]
+    emission = planck_shape(wavenumber[shown], source_K) * wavenumber[shown]
+    source = Series(f"Blackbody at {source_K:g} K", x, emission / emission.max(), style="weight", colour=3)
+    column = Series("Absorptance", x, columns["absorptance"][shown])
+    mean = Series("", x, np.where(kappa > _FAINTEST * kappa.max(), kappa, np.nan))
+    return [
+        Plot("Absorptance", "The column's absorptance", "Absorptance", [column, *[source] * whole]),
+        Plot(
+            "Coefficient", "The absorption coefficient", "Absorption coefficient (1/cm)", [mean], log_y=True
+        ),
+    ]
+
+
+def run(recipe: ColumnRecipe, inputs: Inputs) -> Findings:
+    gas = recipe.gas
+    gas_K = schema.required(recipe.gas_K, ("gas_K",), "Gas temperature", "In K.")
+    length = schema.required(recipe.length_m, ("length_m",), "Length", "In m.")
+    source_K, data, span = recipe.source_K or gas_K, GasData(recipe, inputs), recipe.range_cm1
+    data.check_temperature(gas, gas_K, "The gas is at", ("gas_K",))
+    if not span and (short := data.shortfall(gas, gas_K, source_K, length)):
+        span = float(short[2][0]), float(short[2][1])
+        inputs.log.warn(f"{short[0]} So there is no total, but only the mean over their range.")
+    if span and (short := data.shortfall(gas, gas_K, source_K, length, span)):
+        inputs.log.warn(f"Within the range: {short[0]} The gas counts as clear there.")
+    medium = data.medium(gas, [gas_K])
+    wavenumber, step = _grid(span or WHOLE_SPECTRUM, bool(medium.tables))
+    kappa, passing = medium.optics(wavenumber, gas_K)
+    absorbed, findings = 1 - passing(length), Findings()
+    for name, kelvin, detail in (
+        ("absorptivity", source_K, f"for a blackbody at {source_K:g} K"),
+        ("emissivity", gas_K, f"at {gas_K:g} K"),
+    ):
+        weight = planck_shape(wavenumber, kelvin)
+        value = Value(float(absorbed @ weight * (1 / weight.sum() if span else step)))
+        name, detail = (f"band_{name}", f"{detail}, {span[0]:g}–{span[1]:g} cm⁻¹") if span else (name, detail)
+        findings.values[name] = value
+        findings.headlines.append(Headline(name.replace("_", " ").capitalize(), value, detail))
+    columns = _spectrum(wavenumber, kappa, absorbed)
+    findings.method = f"{length:g} m of {gas_text(gas)} and {gas_K:g} K. {data.describe([gas])}"
+    findings.tables["spectrum"] = Table("Spectrum", columns)
+    findings.plots = _plots(columns, source_K, not span)
+    findings.comparable = [("Absorptance", WAVELENGTH, findings.plots[0].series[0])]
+    return findings

@@ -1,0 +1,237 @@
+"""Choose the data for each gas of a recipe: line lists, a narrow-band table, or the built-in bands."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from emissa.app.receivers.line_tables import (
+    CENSUS_PER_CM,
+    Conditions,
+    LineFile,
+    LineTable,
+    line_table,
+    survey,
+)
+from emissa.app.recipes import schema
+from emissa.app.recipes.inputs import Inputs
+from emissa.app.transport.tracing_recipe import Share
+from emissa.instruments.errors import InputError, Key, about
+from emissa.instruments.narrow_bands import read_band_table
+from emissa.instruments.spectrum import Array
+from emissa.models.receivers import bands
+from emissa.models.receivers.bands import HIGHEST_PER_CM, BandModel, Gas
+from emissa.models.receivers.spectral_points import Absorber, band_absorber, planck_shape
+
+FORMULAS = {"h2o": "H₂O", "co2": "CO₂"}
+WHOLE_SPECTRUM = (0.0, HIGHEST_PER_CM)
+COVERED = 0.98
+"""The share of a gas's absorption that its data must reach."""
+_PRESSURES_BAR = (1.0, 10.0)
+_BUILT_IN = {
+    "h2o": ("Emissa's band model, fitted to NASA SP-3080", bands.steam_bands(bands.fitted_steam)),
+    "co2": ("Edwards' wide bands", bands.edwards_carbon_dioxide),
+}
+_HOT_K, _HOT_LINES_PER_CM = 1000.0, 100.0
+"""HITEMP has over 800 lines in a cm⁻¹, and HITRAN under 50."""
+_CENSUS_MIDDLES = np.arange(CENSUS_PER_CM / 2, HIGHEST_PER_CM, CENSUS_PER_CM)
+
+
+class GasRecipe(schema.Recipe):
+    h2o_fraction: Share = 0.0
+    co2_fraction: Share = 0.0
+    pressure_bar: schema.Positive = 1.0
+    lines: schema.Files | None = None
+    wing_cm1: Annotated[schema.Number, Field(ge=1, le=500)] = 25.0
+    steam_table: schema.Files | None = None
+
+    @property
+    def gas(self) -> Gas:
+        if not 0 < (total := self.h2o_fraction + self.co2_fraction) <= 1 + 1e-9:
+            raise InputError(
+                f"The fractions of H₂O and CO₂ sum to {total:g}.",
+                "Make their sum more than 0, and at most 1. The rest is nitrogen.",
+                key=("co2_fraction" if total else "h2o_fraction",),
+            )
+        if not _PRESSURES_BAR[0] <= self.pressure_bar <= _PRESSURES_BAR[1]:
+            cause = f"{self.pressure_bar:g} bar is outside the range of the gas data."
+            raise InputError(cause, "Give from 1 to 10 bar.", key=("pressure_bar",))
+        return Gas(self.h2o_fraction, self.co2_fraction, self.pressure_bar)
+
+
+def present(gas: Gas) -> list[str]:
+    return [species for species in FORMULAS if getattr(gas, species)]
+
+
+def gas_text(gas: Gas) -> str:
+    shares = {"H₂O": gas.h2o, "CO₂": gas.co2, "N₂": round(1 - gas.h2o - gas.co2, 9)}
+    named = (
+        name if share == 1 else f"{100 * share:.3g} % {name}" for name, share in shares.items() if share > 0
+    )
+    return f"{', '.join(named)} at {gas.pressure_bar:g} bar"
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """The data of one gas."""
+
+    title: str
+    model: BandModel | None
+    files: Sequence[LineFile] = ()
+    known: Array | None = None
+    """For each `CENSUS_PER_CM`, 1 if the user's data reach it."""
+    range_K: tuple[float, float] = bands.RANGE_K
+
+
+@dataclass(frozen=True, eq=False)
+class Medium:
+    """A gas with its coefficients, which are in 1/m."""
+
+    gas: Gas
+    models: Sequence[BandModel]
+    tables: Sequence[LineTable]
+
+    def optics(self, wavenumber: Array, kelvin: float) -> tuple[Array, Callable[[float], Array]]:
+        """The mean coefficient, and the transmittance as a function of the length."""
+        lines = sum((table.at(wavenumber, kelvin) for table in self.tables), np.zeros(len(wavenumber)))
+        middles, band = bands.bands_of(wavenumber)
+        parts = [model(self.gas, middles, kelvin) for model in self.models]
+
+        def passing(length: float) -> Array:
+            by_band = [bands.band_transmittance(*part, length)[band] for part in parts]
+            return np.prod([np.exp(-lines * length), *by_band], axis=0)
+
+        return sum((mean[band] for mean, _ in parts), lines), passing
+
+    def absorbers(self) -> list[Absorber]:
+        def of_lines(table: LineTable) -> Absorber:
+            return lambda wavenumber, _: (table.row(i, wavenumber) for i in range(len(table.kelvins)))
+
+        return [*(band_absorber(model, self.gas) for model in self.models), *map(of_lines, self.tables)]
+
+
+def _steam_table(files: tuple[schema.FileSource, ...] | float, inputs: Inputs) -> Source:
+    assert isinstance(files, tuple)
+    if len(files) > 1:
+        raise InputError("Several tables are named.", "Keep one.", key=("steam_table",))
+    with inputs.sheets(files[0].file, ("steam_table",)) as sheets:
+        table = read_band_table(sheets[0])
+    reach = np.abs(_CENSUS_MIDDLES - np.clip(_CENSUS_MIDDLES, *table.wavenumbers[[0, -1]])) <= CENSUS_PER_CM
+    span = max(table.kelvins[0], bands.RANGE_K[0]), min(table.kelvins[-1], bands.RANGE_K[1])
+    model = bands.steam_bands(bands.tabulated_steam(*table))
+    return Source(f"the narrow-band table {files[0].file.name}", model, (), reach.astype(float), span)
+
+
+def _line_source(species: str, files: Sequence[LineFile], inputs: Inputs) -> Source:
+    for one, other in combinations(files, 2):
+        if one.sha256 == other.sha256:
+            cause = f"This is a copy of {one.path.name}, so its lines would count twice."
+            raise InputError(cause, "Leave out one.", file=other.path, key=("lines",))
+        if np.count_nonzero(one.census[species] * other.census[species]) > 1:
+            inputs.log.warn(
+                f"{one.path.name} and {other.path.name} overlap. Their lines are added, "
+                "which is right only if they hold different isotopologues."
+            )
+    census = np.sum([file.census[species] for file in files], axis=0)
+    names = ", ".join(file.path.name for file in files[:2]) + f" and {len(files) - 2} more" * (len(files) > 2)
+    return Source(f"{census.sum():,.0f} lines of {names}", None, files, np.minimum(census, 1))
+
+
+class GasData:
+    def __init__(self, recipe: GasRecipe, inputs: Inputs) -> None:
+        self._inputs, self._wing = inputs, recipe.wing_cm1
+        self.sources = {species: Source(*entry) for species, entry in _BUILT_IN.items()}
+        if recipe.steam_table:
+            self.sources["h2o"] = _steam_table(recipe.steam_table, inputs)
+        with about(key=("lines",)):
+            files = (
+                [survey(one.file, inputs) for one in recipe.lines] if isinstance(recipe.lines, tuple) else []
+            )
+        for species in FORMULAS:
+            if own := [file for file in files if file.census[species].any()]:
+                if species == "h2o" and recipe.steam_table:
+                    cause = "Steam has both a table and lines."
+                    raise InputError(cause, "Leave out one of them.", key=("steam_table",))
+                self.sources[species] = _line_source(species, own, inputs)
+
+    def describe(self, gases: Sequence[Gas]) -> str:
+        """Name the data of these mixtures, and log what they leave in doubt."""
+        used, log = {species for gas in gases for species in present(gas)}, self._inputs.log
+        for species, source in self.sources.items():
+            if species not in used and source.known is not None:
+                log.warn(f"The gas holds no {FORMULAS[species]}, so nothing was taken from {source.title}.")
+            elif species in used and source.files:
+                log.note(f"Voigt lines are cut at ±{self._wing:g} cm⁻¹, with no shift, mixing or continuum.")
+            elif species in used:
+                log.note(
+                    f"{FORMULAS[species]} is a band model. The manual gives its error, which no ± includes."
+                )
+        return "; ".join(
+            f"{FORMULAS[name]}: {source.title}" for name, source in self.sources.items() if name in used
+        )
+
+    def check_temperature(self, gas: Gas, kelvin: float, what: str, key: Key) -> None:
+        for species in present(gas):
+            source = self.sources[species]
+            low, high = source.range_K
+            if not low - 0.5 <= kelvin <= high + 0.5:
+                cause = (
+                    f"{what} {kelvin:.0f} K, and the data for {FORMULAS[species]} are for {low:g}–{high:g} K."
+                )
+                raise InputError(cause, "Choose conditions within that range.", key=key)
+            census = np.sum([file.census[species] for file in source.files], axis=0)
+            if source.files and kelvin > _HOT_K and census.max() < _HOT_LINES_PER_CM * CENSUS_PER_CM:
+                self._inputs.log.warn(
+                    f"The {FORMULAS[species]} lines are as few as HITRAN's, which lacks many that absorb "
+                    f"above {_HOT_K:g} K. HITEMP has them."
+                )
+        if gas.h2o and kelvin < (dew := bands.dew_point(gas)):
+            cause = f"{what} {kelvin:.0f} K, and this steam condenses below {math.ceil(dew)} K."
+            raise InputError(cause, "Raise the temperature, or lower the steam's pressure.", key=key)
+
+    def shortfall(
+        self,
+        gas: Gas,
+        gas_K: float,
+        source_K: float,
+        length_m: float,
+        span: tuple[float, float] = WHOLE_SPECTRUM,
+    ) -> tuple[str, Key, Array] | None:
+        """If the user's data miss bands that matter here: which, the recipe's key, and what they do reach."""
+        weight = planck_shape(_CENSUS_MIDDLES, source_K) * (
+            np.abs(_CENSUS_MIDDLES - np.clip(_CENSUS_MIDDLES, *span)) < CENSUS_PER_CM / 2
+        )
+        for species in present(gas):
+            source = self.sources[species]
+            usual = weight * (
+                1 - bands.band_transmittance(*_BUILT_IN[species][1](gas, _CENSUS_MIDDLES, gas_K), length_m)
+            )
+            if source.known is not None and usual @ source.known < COVERED * usual.sum():
+                worst = _CENSUS_MIDDLES[np.argmax(usual * (1 - source.known))]
+                text = (
+                    f"The data for {FORMULAS[species]} reach only "
+                    f"{math.floor(100 * (usual @ source.known) / usual.sum())} % "
+                    f"of its absorption: there are none near {worst:.0f} cm⁻¹, for one."
+                )
+                ends = (
+                    _CENSUS_MIDDLES[np.flatnonzero(source.known)[[0, -1]]]
+                    + np.array([-0.5, 0.5]) * CENSUS_PER_CM
+                )
+                return text, ("lines" if source.files else "steam_table",), ends
+        return None
+
+    def medium(self, gas: Gas, kelvins: Sequence[float]) -> Medium:
+        """Lines are tabulated at the `kelvins`."""
+        sources = {species: self.sources[species] for species in present(gas)}
+        state = Conditions("", gas, tuple(map(float, kelvins)), self._wing)
+        with about(key=("lines",)):
+            tables = [
+                line_table(source.files, replace(state, species=species), self._inputs)
+                for species, source in sources.items()
+                if source.files
+            ]
+        return Medium(gas, [source.model for source in sources.values() if source.model], tables)

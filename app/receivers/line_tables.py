@@ -1,0 +1,212 @@
+"""Absorption coefficients from the user's line lists, which are kept in the cache for the next run."""
+
+import hashlib
+import io
+import math
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import redirect_stdout, suppress
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile
+
+import numpy as np
+from platformdirs import user_cache_path
+
+from emissa.app import __version__
+from emissa.app.files import replacing
+from emissa.app.recipes.inputs import Inputs
+from emissa.app.transport.workers import compile_first, on_threads
+from emissa.instruments import hitran
+from emissa.instruments.errors import InputError, about
+from emissa.instruments.raw import streamed
+from emissa.instruments.spectrum import Array, SpectrumFile
+from emissa.models.receivers import voigt
+from emissa.models.receivers.bands import HIGHEST_PER_CM, Gas
+
+MOLECULES = {"h2o": 1, "co2": 2}
+STEP_PER_CM = 0.01
+CENSUS_PER_CM = 25.0
+_BINS = round(HIGHEST_PER_CM / CENSUS_PER_CM)
+_UNUSED_S = 60 * 86400
+_CACHE_BYTES = 8 * 2**30
+
+
+@dataclass(frozen=True, eq=False)
+class LineFile:
+    path: Path
+    sha256: str
+    census: dict[str, Array]
+    """For each gas, its lines in each `CENSUS_PER_CM`."""
+
+
+@dataclass(frozen=True, eq=False)
+class LineTable:
+    first: int
+    """The point of the grid at which it starts."""
+    kelvins: Array
+    per_m: Array
+    """A row for each temperature."""
+
+    def row(self, number: int, wavenumber: Array) -> Array:
+        place = np.rint(wavenumber / STEP_PER_CM).astype(int) - self.first
+        return self.per_m[number].take(place, mode="clip") * ((place >= 0) & (place < self.per_m.shape[1]))
+
+    def at(self, wavenumber: Array, kelvin: float) -> Array:
+        weights = [np.interp(kelvin, self.kelvins, unit) for unit in np.eye(len(self.kelvins))]
+        return np.sum([w * self.row(i, wavenumber) for i, w in enumerate(weights) if w], axis=0, dtype=float)
+
+
+def cache_folder() -> Path:
+    return user_cache_path("Emissa", appauthor=False) / "lines"
+
+
+def _entry(*key: object) -> Path:
+    return cache_folder() / f"{hashlib.sha256(repr((__version__, key)).encode()).hexdigest()[:32]}.npz"
+
+
+def _recalled(entry: Path) -> Array | None:
+    """The archive's checksum tells if it has been damaged."""
+    with suppress(OSError, ValueError, EOFError, KeyError, BadZipFile), entry.open("rb") as stream:
+        found: Array = np.load(stream)["values"]
+        entry.touch()
+        return found
+    return None
+
+
+def _keep(entry: Path, values: Array) -> None:
+    with suppress(OSError, InputError):  # it only saves time
+        entry.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(entry) as stream:
+            np.savez(stream, values=values)
+        size = 0
+        for old in sorted(entry.parent.glob("*.npz"), key=lambda path: -path.stat().st_mtime):
+            size += old.stat().st_size
+            if size > _CACHE_BYTES or time.time() - old.stat().st_mtime > _UNUSED_S:
+                old.unlink()
+
+
+def _pieces(path: Path, step: str, inputs: Inputs) -> Iterator[hitran.Lines]:
+    with streamed(path) as (stream, size):
+        for lines in hitran.read_lines(stream):
+            inputs.report(f"{step} {path.name}", share=stream.tell() / size)
+            yield lines
+
+
+def survey(path: Path, inputs: Inputs) -> LineFile:
+    with about(path):
+        with streamed(path) as (stream, size):
+            digest, head = hashlib.sha256(), b""
+            while block := stream.read(2**23):
+                inputs.report(path.name, share=stream.tell() / size)
+                digest.update(block)
+                head = head or block[:500]
+        if (census := _recalled(entry := _entry(digest.hexdigest()))) is None:
+            census = np.zeros((len(MOLECULES) + 1, _BINS))  # other gases come first
+            for lines in _pieces(path, "reading", inputs):
+                place = np.minimum(lines.values[voigt.CENTRE] // CENSUS_PER_CM, _BINS - 1).astype(int)
+                np.add.at(census, (np.where(lines.molecule > len(MOLECULES), 0, lines.molecule), place), 1)
+            _keep(entry, census)
+        if not census[1:].any():
+            raise InputError("The file has no line of H₂O or CO₂.", "Download the lines of one of them.")
+    inputs.record(SpectrumFile(path, hitran.NAME, digest.hexdigest(), (), {}, b"synthetic" in head.lower()))
+    if others := census[0].sum():
+        inputs.log.about(path.name).warn(f"its {others:,.0f} lines of other gases were left out.")
+    return LineFile(path, digest.hexdigest(), {name: census[number] for name, number in MOLECULES.items()})
+
+
+@cache
+def _hapi() -> Any:
+    try:
+        with redirect_stdout(io.StringIO()):  # it prints a page when it is imported
+            import hapi
+    except ImportError:
+        cause = "Line lists need the partition sums of hitran-api, which is not installed."
+        raise InputError(cause, "Install Emissa with its “lines” extra.") from None
+    return hapi
+
+
+@cache
+def _isotopologue(molecule: int, number: int, kelvins: tuple[float, ...]) -> tuple[float, ...]:
+    """Its mass, and then its partition sum at 296 K over that at each temperature."""
+    hapi = _hapi()
+    try:
+        sums = np.array([hapi.partitionSum(molecule, number, t) for t in (voigt.REFERENCE_K, *kelvins)])
+        return hapi.molecularMass(molecule, number), *(sums[0] / sums[1:])
+    except Exception:  # it raises nothing narrower
+        cause = (
+            f"hitran-api has no data for isotopologue {number} of molecule {molecule} at these temperatures."
+        )
+        raise InputError(cause, "Download the list without it.") from None
+
+
+def _extent(census: Array, wing: float) -> tuple[int, int]:
+    """The points of the grid that these lines reach."""
+    bins = np.flatnonzero(census)
+    low, high = bins[0] * CENSUS_PER_CM - wing, (bins[-1] + 1) * CENSUS_PER_CM + wing
+    return max(math.floor(low / STEP_PER_CM), 0), math.ceil(high / STEP_PER_CM) + 1
+
+
+@dataclass(frozen=True)
+class Conditions:
+    species: str
+    gas: Gas
+    kelvins: tuple[float, ...]
+    wing_per_cm: float
+
+
+def _add_piece(table: LineTable, lines: hitran.Lines, state: Conditions, inputs: Inputs) -> None:
+    molecule, centres, wing = MOLECULES[state.species], lines.values[voigt.CENTRE], state.wing_per_cm
+    own = (lines.molecule == molecule) & (centres > 0) & (centres < HIGHEST_PER_CM)
+    if not own.any():
+        return
+    numbers, which = np.unique(lines.isotopologue[own], return_inverse=True)
+    mass, *ratios = np.array([_isotopologue(molecule, int(n), state.kelvins) for n in numbers])[which].T
+    values, own_atm = (
+        np.vstack([lines.values[:, own], mass]),
+        state.gas.atm * getattr(state.gas, state.species),
+    )
+    first = max(math.floor((centres[own].min() - wing) / STEP_PER_CM), table.first)
+    part = table.per_m[
+        :, first - table.first : math.ceil((centres[own].max() + wing) / STEP_PER_CM) + 1 - table.first
+    ]
+
+    def add(row: int) -> None:
+        kappa, grid = np.zeros(part.shape[1]), (first * STEP_PER_CM, STEP_PER_CM, wing)
+        voigt.add_lines(
+            kappa, grid, values, ratios[row], state.kelvins[row], own_atm, state.gas.atm - own_atm
+        )
+        part[row] += 100 * kappa
+
+    on_threads(add, len(state.kelvins), inputs, lambda share: inputs.report("adding lines"))
+
+
+def _empty(census: Array, state: Conditions) -> LineTable:
+    first, end = _extent(census, state.wing_per_cm)
+    return LineTable(first, np.array(state.kelvins), np.zeros((len(state.kelvins), end - first), "f4"))
+
+
+def _of_file(file: LineFile, state: Conditions, inputs: Inputs) -> LineTable:
+    table = _empty(file.census[state.species], state)
+    fraction = getattr(state.gas, state.species)
+    entry = _entry(file.sha256, state.species, fraction, state.gas.atm, state.kelvins, state.wing_per_cm)
+    if (known := _recalled(entry)) is not None:
+        return LineTable(table.first, table.kelvins, known)
+    compile_first(voigt.warm_up, inputs)
+    with about(file.path):
+        for lines in _pieces(file.path, "adding the lines of", inputs):
+            _add_piece(table, lines, state, inputs)
+    _keep(entry, table.per_m)
+    return table
+
+
+def line_table(files: Sequence[LineFile], state: Conditions, inputs: Inputs) -> LineTable:
+    if len(files) == 1:
+        return _of_file(files[0], state, inputs)
+    whole = _empty(np.sum([file.census[state.species] for file in files], axis=0), state)
+    for file in files:
+        part = _of_file(file, state, inputs)
+        whole.per_m[:, part.first - whole.first :][:, : part.per_m.shape[1]] += part.per_m
+    return whole

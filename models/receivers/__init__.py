@@ -1,0 +1,1 @@
+"""Solar receivers: arrays of fins, and cavities of absorbing gas."""

@@ -1,0 +1,88 @@
+"""One source of light in a fin array, as a case for the engine that traces beds."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emissa.models.dielectric import Array
+from emissa.models.receivers.fins import BEAM, FIRST_ROW, Fins, trace_fins
+from emissa.models.transport.cases import standard_error, trace
+from emissa.models.transport.chance import State
+from emissa.models.transport.sphere import Counts
+
+Law = Literal["constant", "short-wave", "infrared"]
+_LAW_POINTS = 1024
+_SCALE = 2**16
+"""Energy is counted in such parts of a bundle, so that it adds up exactly."""
+_FEWEST_BATCHES = 8
+_BATCHES, _HITS, _FIRST_SUM = range(3)
+
+
+def law_table(law: Law) -> Array:
+    """The two terms of Drost and Welty's (1992) eq. 1 or 2, by the cosine of incidence."""
+    grazing = np.arccos(np.minimum(np.arange(_LAW_POINTS + 2) / _LAW_POINTS, 1)) * 2 / np.pi
+    if law == "short-wave":
+        return np.array([1 - grazing**8, np.exp(-((15 * grazing - 7) ** 2))])
+    if law == "infrared":
+        return np.array([1 - grazing**10, grazing**2 * (1 - grazing**2)])
+    return np.array([np.ones_like(grazing), np.zeros_like(grazing)])
+
+
+@dataclass(frozen=True, eq=False)
+class FinCase:
+    key: tuple[int, ...]
+    fins: Fins
+    source: int = BEAM
+    incidence: float = 0.0
+
+    @property
+    def _places(self) -> int:
+        """Those where energy ends, and then all rows together."""
+        return FIRST_ROW + len(self.fins.rows) + 1
+
+    def no_counts(self) -> Counts:
+        return np.zeros(_FIRST_SUM + 2 * self._places, dtype=np.int64)
+
+    def trace_batch(self, bundles: int, state: State, counts: Counts, stop: NDArray[np.bool_]) -> None:
+        energy = np.zeros(self._places)
+        hits = trace_fins(
+            self.fins, self.source, self.incidence, bundles, state, energy, np.empty((0, 4)), stop
+        )
+        energy[-1] = energy[FIRST_ROW:].sum()
+        counts += np.rint(np.concatenate([[1, hits], _SCALE * energy, _SCALE * energy**2 / bundles])).astype(
+            np.int64
+        )
+
+    def shares(self, counts: Counts, bundles: int) -> Array:
+        return counts[_FIRST_SUM : _FIRST_SUM + self._places] / _SCALE / bundles
+
+    def errors(self, counts: Counts, bundles: int) -> Array:
+        """From the scatter between batches; with too few, that of bundles which are absorbed whole."""
+        shares = self.shares(counts, bundles)
+        if counts[_BATCHES] < _FEWEST_BATCHES:
+            total = max(float(shares[:-1].sum()), 1.0)
+            return total * standard_error(shares / total, bundles)
+        variance = (counts[_FIRST_SUM + self._places :] / _SCALE - bundles * shares**2) / (
+            counts[_BATCHES] - 1
+        )
+        return np.sqrt(np.maximum(variance, 0) / bundles)
+
+    def hits(self, counts: Counts) -> int:
+        return int(counts[_HITS])
+
+    def sample_path(self, number: int, x: float, most_corners: int) -> Array:
+        """Of a bundle that enters at `x`: rows of x, y and the direction from there."""
+        path, stop = np.full((most_corners, 4), np.nan), np.zeros(1, dtype=bool)
+        path[0, 0], state = (
+            x,
+            np.array([np.random.SeedSequence([*self.key, number]).generate_state(1)[0]], np.uint64),
+        )
+        trace_fins(self.fins, self.source, self.incidence, 1, state, np.zeros(self._places), path, stop)
+        return path[np.isfinite(path[:, 0])]
+
+
+def warm_up() -> None:
+    rows = np.array([[0.0, 1, 1, 0, 0, 0, 1, 0]])
+    trace(FinCase((0,), Fins(rows, np.ones((1, 1)), law_table("constant")[None], 0, 1.0)), 0, 1)
