@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from emissa.app.archive.container import SUFFIX
@@ -40,16 +40,25 @@ class Output:
 class Task:
     source: Path
     """A recipe or a project."""
-    recipe: Recipe
+    recipe: Recipe | Draft
+    """A project's may be unfinished."""
     kept: Mapping[Path, bytes]
     notes: str = ""
     lines_match: bool = False
     """The source is this very recipe, so an error has a line in it."""
+    warnings: Sequence[str] = ()
+
+    @property
+    def name(self) -> str:
+        entries = self.recipe if isinstance(self.recipe, dict) else dict(self.recipe)
+        return str(entries.get("name") or entries["kind"])
 
     def run(self, progress: Progress | None, compute: Compute) -> Result:
-        placing = in_recipe(self.source) if self.lines_match else _in_project(self.source, self.recipe.name)
+        placing = in_recipe(self.source) if self.lines_match else _in_project(self.source, self.name)
         with placing, reading_from(self.kept):
-            return run_recipe(self.recipe, progress, compute)
+            recipe = check_recipe(self.recipe) if isinstance(self.recipe, dict) else self.recipe
+            result = run_recipe(recipe, progress, compute)
+        return replace(result, warnings=[*self.warnings, *result.warnings])
 
 
 def say(text: str) -> None:
@@ -69,19 +78,26 @@ def _in_project(path: Path, name: str | None) -> Iterator[None]:
         raise
 
 
-def tasks_in(path: Path) -> tuple[list[Task], list[str]]:
-    """With any warnings."""
+def tasks_in(path: Path) -> list[Task]:
     if path.suffix.lower() != SUFFIX:
         recipe = load_recipe(path)
-        return [Task(path, recipe, kept_by_methods(recipe_draft(recipe)), lines_match=True)], []
+        return [Task(path, recipe, kept_by_methods(recipe_draft(recipe)), lines_match=True)]
     project, tasks = open_project(path, results=False).project, []
+    changed = Originals().changed(project.kept)
     for calculation in project.calculations:
-        with _in_project(path, calculation.sample):
-            tasks.append(Task(path, check_recipe(calculation.draft), project.kept, calculation.notes))
+        own = [file for file in changed if file in calculation.files]
+        tasks.append(
+            Task(
+                path,
+                calculation.draft,
+                project.kept,
+                calculation.notes,
+                warnings=[change_text(own)] * bool(own),
+            )
+        )
     if not tasks:
         raise InputError("The project holds no calculation.", "Add one in the window.", file=path)
-    changed = Originals().changed(project.kept)
-    return tasks, [change_text(changed)] * bool(changed)
+    return tasks
 
 
 def _folders(tasks: Sequence[Task], output: Path) -> list[Path]:
@@ -90,7 +106,7 @@ def _folders(tasks: Sequence[Task], output: Path) -> list[Path]:
 
     def name(task: Task) -> str:
         if not task.lines_match:
-            return file_stem(task.recipe.name or task.recipe.kind)
+            return file_stem(task.name)
         return (
             task.source.absolute().parent.name
             if stems.count(task.source.stem.casefold()) > 1
@@ -109,23 +125,42 @@ def _report(result: Result, folder: Path) -> None:
 
 
 def _run(tasks: Sequence[Task], output: Output, compute: Compute, protected: Sequence[Path] = ()) -> None:
-    folders = _folders(tasks, output.folder)
+    """A project's unfinished calculations do not hold up its others."""
+
+    def attempt(task: Task) -> Result | InputError:
+        try:
+            return task.run(progress, compute)
+        except InputError as error:
+            if task.lines_match:
+                raise
+            return error
+
+    by_folder = dict(zip(_folders(tasks, output.folder), tasks, strict=True))
     with ThreadPoolExecutor(compute.thread_count) as pool, ProgressLine() as progress:
-        results = dict(zip(folders, pool.map(lambda task: task.run(progress, compute), tasks), strict=True))
-    by_folder = dict(zip(folders, tasks, strict=True))
-    sources, notes = {f: t.source for f, t in by_folder.items()}, {f: t.notes for f, t in by_folder.items()}
-    write_results(results, sources, protected, style=output.style, further=output.further, notes=notes)
-    for task, (folder, result) in zip(tasks, results.items(), strict=True):
+        found = dict(zip(by_folder, pool.map(attempt, tasks), strict=True))
+    results = {folder: result for folder, result in found.items() if isinstance(result, Result)}
+    said = write_results(
+        results,
+        {folder: task.source for folder, task in by_folder.items()},
+        protected,
+        style=output.style,
+        further=output.further,
+        notes={folder: task.notes for folder, task in by_folder.items()},
+        kept={folder: task.kept for folder, task in by_folder.items()},
+    )
+    for folder, result in results.items():
         if len(tasks) > 1:
-            say(f"{task.source if task.lines_match else result.name}:")
+            say(f"{by_folder[folder].source if by_folder[folder].lines_match else result.name}:")
         _report(result, folder)
+    errors = [error for error in found.values() if isinstance(error, InputError)]
+    for text in (*(f"warning: {text}" for text in said), *(f"emissa: {error}" for error in errors[:-1])):
+        say(text)
+    if errors:
+        raise errors[-1]
 
 
 def run(paths: Sequence[Path], output: Output, compute: Compute) -> None:
-    found = [tasks_in(path) for path in paths]
-    _run([task for tasks, _ in found for task in tasks], output, compute)
-    for warning in (warning for _, warnings in found for warning in warnings):
-        say(f"warning: {warning}")
+    _run([task for path in paths for task in tasks_in(path)], output, compute)
 
 
 def _files(paths: Sequence[Path], output: Path) -> list[Path]:
@@ -153,7 +188,11 @@ def batch(method: Path, paths: Sequence[Path], settings: Draft, output: Output, 
         _run([Task(method, recipe, project.kept)], output, Compute(), files)
 
     if not watch:
-        reduce(_files(paths, target))
+        if not (found := _files(paths, target)):
+            raise InputError(
+                "The folder holds no spectra.", "Name the folder with the samples' files.", file=paths[0]
+            )
+        reduce(found)
         return
     if len(paths) != 1 or not paths[0].is_dir() or absolute(paths[0]) == target:
         raise InputError(

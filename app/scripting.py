@@ -31,14 +31,14 @@ class Results:
     synthetic: bool
 
 
-def _results(result: Result, warnings: list[str]) -> Results:
+def _results(result: Result) -> Results:
     pairs = {
         n: (v.value, math.nan if v.uncertainty is None else v.uncertainty)
         for n, v in result.findings.values.items()
     }
     values = pd.DataFrame.from_dict(pairs, orient="index", columns=["value", "uncertainty"])
     tables = {name: pd.DataFrame(dict(table.columns)) for name, table in result.findings.tables.items()}
-    return Results(result.name, values, tables, [*warnings, *result.warnings], result.synthetic)
+    return Results(result.name, values, tables, list(result.warnings), result.synthetic)
 
 
 def read(path: str | os.PathLike[str]) -> list[pd.DataFrame]:
@@ -58,15 +58,14 @@ def read(path: str | os.PathLike[str]) -> list[pd.DataFrame]:
 
 def run_project(path: str | os.PathLike[str], *, threads: int | None = None) -> list[Results]:
     """Calculate everything in a project again, from its own copies of the raw files."""
-    tasks, warnings = tasks_in(Path(path))
-    return [_results(task.run(None, Compute(threads)), warnings) for task in tasks]
+    return [_results(task.run(None, Compute(threads))) for task in tasks_in(Path(path))]
 
 
 def run(recipe: str | os.PathLike[str] | Mapping[str, Any], *, threads: int | None = None) -> Results:
     """Run a recipe's file, or its keys as a dictionary, whose paths start from the working folder."""
     if isinstance(recipe, Mapping):
-        return _results(run_recipe(check_recipe(recipe), compute=Compute(threads)), [])
-    tasks, warnings = tasks_in(Path(recipe))
+        return _results(run_recipe(check_recipe(recipe), compute=Compute(threads)))
+    tasks = tasks_in(Path(recipe))
     if len(tasks) > 1:
         raise InputError("This project holds several calculations.", "Use run_project.", file=Path(recipe))
-    return _results(tasks[0].run(None, Compute(threads)), warnings)
+    return _results(tasks[0].run(None, Compute(threads)))

@@ -15,6 +15,17 @@ MOST_BYTES, MOST_MEMBERS = 4 * 2**30, 100_000
 _MOST_EXPANSION, _ALWAYS_ALLOWED = 100, 64 * 2**20
 _ESCAPE = re.compile(r"^/|\\|:|(^|/)\.\.(/|$)")
 MEND = "Use a backup, or copy the project again."
+DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    OSError,
+    EOFError,
+    RuntimeError,
+    LookupError,
+    ValueError,
+    TypeError,
+    AttributeError,
+)
 
 
 def _check(archive: zipfile.ZipFile, packed: int) -> None:
@@ -58,17 +69,7 @@ def opened(path: Path) -> Iterator[zipfile.ZipFile]:
             raise InputError(
                 f"The file cannot be opened ({error.strerror}).", "Check that you may read it."
             ) from None
-        except (
-            zipfile.BadZipFile,
-            zlib.error,
-            OSError,
-            EOFError,
-            RuntimeError,
-            LookupError,
-            ValueError,
-            TypeError,
-            AttributeError,
-        ) as error:
+        except DAMAGE as error:
             raise InputError(
                 f"This is not an Emissa project, or it is damaged ({str(error)[:100]}).", MEND
             ) from None

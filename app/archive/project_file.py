@@ -5,14 +5,14 @@ import json
 import os
 import re
 import zipfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from emissa.app import __version__
-from emissa.app.archive.container import MEND, MOST_BYTES, member, opened
+from emissa.app.archive.container import DAMAGE, MEND, MOST_BYTES, member, opened
 from emissa.app.archive.stored_result import restored_result, result_members
 from emissa.app.drafts import files_in, with_paths
 from emissa.app.files import refuse_inputs, replacing, stamp
@@ -36,6 +36,8 @@ class Document:
     """By their calculation's identity."""
     layout: Mapping[str, Any] = field(default_factory=dict)
     """How the window showed it."""
+    damaged: Sequence[str] = ()
+    """The samples whose stored results could not be read, and have to be calculated again."""
 
 
 def _sha256(data: bytes) -> str:
@@ -160,14 +162,17 @@ def open_project(
             if _sha256(data) != entry["sha256"]:
                 raise InputError(f"Its copy of {places[entry['path']].name} does not match its hash.", MEND)
         calculations = [_calculation(record, places.__getitem__) for record in manifest["calculations"]]
-        found = {}
+        found, damaged = {}, []
         for record, calculation in zip(manifest["calculations"], calculations, strict=True):
             if results and (name := record.get("result")) and name not in unpacked:
                 progress(calculation.sample)
                 unpacked.add(name)
-                text, npy = (member(archive, f"{name}.{suffix}") for suffix in ("json", "npy"))
-                found[calculation.identity] = restored_result(
-                    text, npy, calculation.draft, places.__getitem__
-                )
+                try:
+                    text, npy = (member(archive, f"{name}.{suffix}") for suffix in ("json", "npy"))
+                    found[calculation.identity] = restored_result(
+                        text, npy, calculation.draft, places.__getitem__
+                    )
+                except DAMAGE:
+                    damaged.append(calculation.sample)
         layout = dict(manifest["layout"])
-    return Document(Project(tuple(calculations), tuple(places.values()), kept), found, layout)
+    return Document(Project(tuple(calculations), tuple(places.values()), kept), found, layout, damaged)

@@ -57,15 +57,12 @@ def _samples(recipe: BatchRecipe, method: Method, inputs: Inputs) -> dict[str, l
     return by_sample(scans, recipe.repeats)
 
 
-def _reference(name: str, samples: dict[str, list[Scan]], method: Method) -> Reduced:
-    for stem in (stem for stem in samples if name == stem or name.startswith(f"{stem}, ")):
+def _reference(name: str, samples: dict[str, list[Scan]], method: Method) -> Reduced | None:
+    for stem in (stem for stem in samples if f"{name.lower()}, ".startswith(f"{stem.lower()}, ")):
         for found in method.reduce(stem, samples[stem], keep_errors=True):
             if found.name == name and found.curve:
                 return found
-    cause = f"There is no reduced sample called “{name}”."
-    raise InputError(
-        cause, f"The nearest name is “{schema.nearest(name, list(samples))}”.", key=("compare_with",)
-    )
+    return None
 
 
 def _problem(error: InputError) -> str:
@@ -96,9 +93,9 @@ def _totals(rows: Sequence[Reduced]) -> Table:
 def _tell(good: Sequence[Reduced], bad: Sequence[Reduced], log: Log) -> None:
     for row in bad[:_MOST_LISTED]:
         assert row.error
-        log.warn(f"Not reduced, of {row.name}: {_problem(row.error)}")
+        log.warn(f"{row.name}: {_problem(row.error)}")
     if len(bad) > _MOST_LISTED:
-        log.warn(f"{len(bad) - _MOST_LISTED} more were not reduced: see the table.")
+        log.warn(f"{len(bad) - _MOST_LISTED} more have errors: see the table.")
     counts = Counter(warning for row in good for warning in row.warnings)
     for warning in (warning for warning, count in counts.items() if count == len(good)):
         log.warn(warning)
@@ -130,9 +127,12 @@ def _findings(good: Sequence[Reduced], rows: Sequence[Reduced], reference: Reduc
     grid, quantity = first.curve.wavelength, first.quantity
     spectra = {row.name: sampled(row.curve, grid).value for row in good if row.curve}
     apart = {name: y - spectra[reference.name] for name, y in spectra.items()} if reference else {}
-    failed = len(rows) - len(good)
+    failed, names = len(rows) - len(good), {row.name for row in good}
+    lost = len({row.name for row in rows} - names)
+    files = sum(bool(row.error) and row.name in names for row in rows)
+    detail = [f"{lost} more not reduced"] * bool(lost) + [f"{files} of their files left out"] * bool(files)
     findings = Findings(
-        [Headline("Samples", Value(len(good)), f"and {failed} not reduced" * bool(failed))],
+        [Headline("Samples", Value(len(good)), "; ".join(detail))],
         "; ".join(part for part in first.method.split("; ") if "repeats" not in part)
         + (f"; differences from {reference.name}" if reference else ""),
         {"samples": Value(len(good)), "not_reduced": Value(failed)},
@@ -166,7 +166,7 @@ def _findings(good: Sequence[Reduced], rows: Sequence[Reduced], reference: Reduc
                     title,
                     title,
                     [Series("", x, y, spread, "points")],
-                    "Sample, in the order of the names",
+                    "Row of the table, in the order of the names",
                 )
             )
     return findings
@@ -183,8 +183,8 @@ def run(recipe: BatchRecipe, inputs: Inputs) -> Findings:
             )
         method = Method(recipe_draft(nested))
     samples, reference = _samples(recipe, method, inputs), None
-    if recipe.compare_with is not None:
-        method.compare_with(reference := _reference(recipe.compare_with, samples, method))
+    if recipe.compare_with is not None and (reference := _reference(recipe.compare_with, samples, method)):
+        method.compare_with(reference)
     rows: list[Reduced] = []
     for place, (name, scans) in enumerate(samples.items()):
         inputs.report(name, share=place / len(samples))
@@ -198,5 +198,10 @@ def run(recipe: BatchRecipe, inputs: Inputs) -> Findings:
     for file in (file for row in good for file in row.inputs):
         inputs.files[file.path] = file
         inputs.synthetic |= file.synthetic
+    if recipe.compare_with is not None and not reference:
+        inputs.log.warn(
+            f"There are no differences, since no reduced sample is called “{recipe.compare_with}”. "
+            f"The nearest name is “{schema.nearest(recipe.compare_with, [row.name for row in good])}”."
+        )
     _tell(good, bad, inputs.log)
     return _findings(good, rows, reference)

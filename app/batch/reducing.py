@@ -149,12 +149,26 @@ class Method:
                 for f, part in folders.items()
             )
             return [*(one for part in parts for one in part), *bad]
+        if any(len({scan.name.sample for scan in group}) > 1 for group in roles.values()):  # as Pa and PA
+            cases: dict[str, list[Scan]] = {}
+            for scan in good:
+                cases.setdefault(scan.name.sample + name[len(scan.name.sample) :], []).append(scan)
+            if len(cases) > 1:
+                return [
+                    *(one for own, part in cases.items() for one in self._reduce(own, part, keep_errors)),
+                    *bad,
+                ]
         try:
             found = [self._run(name, roles, keep_errors)] if good else []
         except InputError as error:
             return [Reduced(name, [scan.path for scan in good], error.with_traceback(None)), *bad]
-        left_out = [f"{one.files[0].name} is left out of it." for one in bad]
-        return [*(replace(one, warnings=[*left_out, *one.warnings]) for one in found), *bad]
+        doubts = [f"{one.files[0].name} is left out of it." for one in bad] + [
+            f"{', '.join(scan.path.name for scan in group)} were averaged, "
+            "though their names differ by more than a count."
+            for group in roles.values()
+            if len({scan.name.stem.lower() for scan in group}) > 1
+        ]
+        return [*(replace(one, warnings=[*doubts, *one.warnings]) for one in found), *bad]
 
     def reduce(self, name: str, scans: Sequence[Scan], *, keep_errors: bool = False) -> list[Reduced]:
         """A row for the sample, and one for each of its files that cannot be used."""

@@ -107,7 +107,10 @@ def scans_in(source: Draft) -> list[Scan]:
         if several and cary.recognises(RawFile(path.stem, data)):
             named = [(place, s.name) for place, s in enumerate(read_file(path).spectra, 1) if not s.auxiliary]
             if len(named) > 1:
-                return [Scan(source | {"spectrum": place}, read_name(name)) for place, name in named]
+                return [
+                    Scan(source | {"spectrum": place}, read_name(name, of_file=False))
+                    for place, name in named
+                ]
     return [Scan(source, read_name(path.name))]
 
 
@@ -157,7 +160,10 @@ def _slots_for(scan: Scan, slots: Sequence[Slot]) -> list[Slot]:
         best = [slot for slot, score in zip(alike, scores, strict=True) if score >= max(*scores, _SAME_RANGE)]
         if len(best) != 1:
             cause = f"It suits {'several' if best else 'none'} of the method's ranges."
-            raise InputError(cause, "Check its wavelengths, and put R or T in its name.", file=scan.path)
+            mend = "Check its wavelengths" + ("." if quantity else ", and put R or T in its name.")
+            if not alike:
+                cause, mend = f"It is a {quantity}, and the method has none.", "Use a method that has."
+            raise InputError(cause, mend, file=scan.path)
         found += best
     return found
 

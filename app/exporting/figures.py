@@ -2,6 +2,7 @@
 
 import io
 import threading
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -30,7 +31,14 @@ from emissa.app.result import COVERAGE_STATEMENT, Result
 from emissa.reduction.units import from_micrometres
 
 _STYLE: Any = {"text.parse_math": False, "svg.fonttype": "none", "pdf.fonttype": 42}
-_FURTHER_FONTS = ("Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Arial Unicode MS", "Noto Sans CJK JP")
+_FURTHER_FONTS = (
+    "Microsoft YaHei",
+    "Yu Gothic",
+    "Malgun Gothic",
+    "Arial Unicode MS",
+    "Noto Sans CJK JP",
+    "Droid Sans Fallback",
+)
 _LONGEST_LABEL = 36
 _ONE_AT_A_TIME = threading.Lock()  # matplotlib's settings are global
 
@@ -157,6 +165,7 @@ def drawing(size: float = 10) -> Iterator[None]:
         "font.size": size,
         "font.family": ["DejaVu Sans", *(f for f in _FURTHER_FONTS if f in installed)],
     }
+    warnings.filterwarnings("ignore", "Glyph .* missing from")  # the box that is drawn says as much
     with _ONE_AT_A_TIME, matplotlib.rc_context(style):
         yield
 

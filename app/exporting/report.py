@@ -25,7 +25,7 @@ _SOURCES = {
 }
 _TABLES = ("budget", "totals", "parameters", "window_methods")
 _OTHER_PLOTS = ("Emittance", "Uncertainty", "Constants", "Totals", "Forward", "By angle")
-_WORDY = ("files", "warnings", "applied_to")
+_WORDY = ("files", "error", "warnings", "applied_to")
 _TABLE_SIZE = 7.5
 
 
@@ -92,6 +92,21 @@ def _table(pages: Pages, table: Table) -> None:
         pages.row(row, widths, size)
 
 
+def _samples(pages: Pages, table: Table) -> None:
+    """A batch's totals, numbered as its plots are, and then what there is to say of each."""
+    names = [f"{number}. {name}" for number, name in enumerate(table.columns["sample"], 1)]
+    _table(pages, Table(table.title, {**table.columns, "sample": names}))
+    said = [
+        row
+        for row in zip(names, table.columns["error"], table.columns["warnings"], strict=True)
+        if any(row[1:])
+    ]
+    if said:
+        pages.heading("Errors and warnings by sample")
+    for name, error, warnings in said:
+        pages.row([name, error or warnings], [120, ROOM - 120], 8)
+
+
 def _describe(pages: Pages, result: Result, notes: str) -> None:
     findings = result.findings
     pages.need(HEIGHT)
@@ -122,7 +137,7 @@ def _describe(pages: Pages, result: Result, notes: str) -> None:
     others = {plot.view: plot for plot in reversed(findings.plots[1:]) if plot.view in _OTHER_PLOTS}
     pages.plot(findings.plots[0])
     for name in (name for name in _TABLES if name in findings.tables):
-        _table(pages, findings.tables[name])
+        (_samples if result.recipe.kind == "batch" else _table)(pages, findings.tables[name])
     for plot in reversed(others.values()):
         pages.plot(plot)
     if result.notes:

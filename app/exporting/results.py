@@ -1,15 +1,17 @@
 """A result as a folder of files: CSV tables, a figure, its recipe, a summary, and any further formats."""
 
+import hashlib
 import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
+from emissa.app.exporting.replay import recipe_files
 from emissa.app.exporting.summaries import summary
 from emissa.app.exporting.tables import Style, styled, table_csv
 from emissa.app.files import same_file, write_files
 from emissa.app.plots import Axes
-from emissa.app.recipes.storage import recipe_text
 from emissa.app.result import Result
 
 FURTHER_FILES = {"xlsx": "results.xlsx", "jcamp": "spectrum.jdx", "pdf": "report.pdf"}
@@ -81,6 +83,14 @@ def written_tables(folder: Path) -> list[Path]:
         return []
 
 
+def _unedited(path: Path) -> bool:
+    try:
+        hashes = json.loads((path.parent / "summary.json").read_text(encoding="utf-8"))["written"]
+        return bool(hashes[path.name] == hashlib.sha256(path.read_bytes()).hexdigest())
+    except (OSError, ValueError, LookupError, TypeError):
+        return False
+
+
 def write_results(
     results: Mapping[Path, Result],
     recipes: Mapping[Path, Path] | None = None,
@@ -90,28 +100,39 @@ def write_results(
     further: Sequence[str] = (),
     notes: Mapping[Path, str] | None = None,
     beside: Mapping[Path, bytes] | None = None,
-) -> None:
+    kept: Mapping[Path, Mapping[Path, bytes]] | None = None,
+) -> list[str]:
     """Write each result into its folder, and the files `beside` them: all of them, or nothing.
 
-    `recipes` gives, by folder, the file that its result was run from. That file is left as it is.
+    `recipes` gives, by folder, the file that its result was run from. That file is left as it is. `kept`
+    gives its project's copies. Returns what became of the files of earlier runs.
     """
     recipes, files = recipes or {}, dict(beside or {})
     for folder, result in results.items():
         own = result_files(result, style or Style(), further, (notes or {}).get(folder, ""))
         document = summary(result, folder.absolute()) | {
-            "further": [n for n in FURTHER_FILES.values() if n in own]
+            "further": [n for n in FURTHER_FILES.values() if n in own],
+            "written": {name: hashlib.sha256(data).hexdigest() for name, data in own.items()},
         }
         own["summary.json"] = (json.dumps(document, indent=2) + "\n").encode()
         if not (folder in recipes and same_file(folder / "recipe.toml", recipes[folder])):
-            own["recipe.toml"] = recipe_text(result.recipe, folder).encode(errors="replace")
+            own |= recipe_files(result.recipe, folder, (kept or {}).get(folder, {}))
         files |= {folder / name: data for name, data in own.items()}
     protected = [
         *protected,
         *recipes.values(),
         *(file.path for result in results.values() for file in result.inputs),
     ]
-    stale = [path for folder in results for path in written_tables(folder) if path not in files]
+    stale = {
+        path: _unedited(path) for folder in results for path in written_tables(folder) if path not in files
+    }
     write_files(files, protected)
-    for path in stale:  # left in place, they would pass for part of the new result
+    said = []
+    for path, unedited in stale.items():  # left in place, they would pass for part of the new result
         if path.is_file() and not any(same_file(path, original) for original in protected):
-            path.unlink()
+            with suppress(OSError):  # as when a spreadsheet holds it
+                if unedited:
+                    path.unlink()
+            fate = "was kept since it has been edited or is in use" if path.exists() else "was removed"
+            said.append(f"{path} is from an earlier run, and {fate}.")
+    return said

@@ -1,12 +1,13 @@
 """Start batches, feed them with files, and watch folders for them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from emissa.app.archive.originals import Originals
 from emissa.app.batch.methods import load_method
 from emissa.app.batch.watching import POLL_S, FolderWatch
 from emissa.app.drafts import with_entry
@@ -17,8 +18,10 @@ from emissa.app.project import Project
 from emissa.instruments.errors import InputError
 
 
-def _finished(watch: FolderWatch, _: object) -> list[Path]:
-    return watch.finished()
+def _finished(watch: FolderWatch, kept: Mapping[Path, bytes], _: object) -> tuple[list[Path], list[Path]]:
+    """With those of them that are no longer what the project keeps."""
+    files = watch.finished()
+    return files, Originals().changed({file: kept[file] for file in files if file in kept})
 
 
 class Batches(QObject):
@@ -75,6 +78,13 @@ class Batches(QObject):
             else:
                 self._workspace.notice_changed_files(everything=True)
 
+    def _seen(self, identity: int, found: tuple[list[Path], list[Path]] | InputError) -> None:
+        if not isinstance(found, InputError) and found[1]:
+            self._workspace.change(
+                "taking the rewritten files", self._workspace.project.with_originals(found[1])
+            )
+        self._take(identity, "watch", found if isinstance(found, InputError) else found[0])
+
     def watch(self, identity: int, folder: Path | None) -> None:
         self.watches.pop(identity, None)
         if folder:
@@ -87,12 +97,12 @@ class Batches(QObject):
         self.watches = {i: watch for i, watch in self.watches.items() if self._workspace.project.find(i)}
         for identity, watch in self.watches.items():
             if all(job.subject is not watch for job in jobs.running):
-                look = or_error(partial(_finished, watch))
+                look = or_error(partial(_finished, watch, self._workspace.project.kept))
                 jobs.start(
                     Job(
                         f"Watching {watch.folder.name}",
                         look,
-                        partial(self._take, identity, "watch"),
+                        partial(self._seen, identity),
                         subject=watch,
                         quiet=True,
                     )

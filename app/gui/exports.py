@@ -83,7 +83,7 @@ class Exports(QObject):
             else:
                 self._workspace.refused.emit([])
                 then()
-                self.written.emit(f"Saved {target}")
+                self.written.emit(". ".join([f"Saved {target}", *(error if isinstance(error, list) else ())]))
 
         self._workspace.jobs.start(
             Job(f"Writing {target.name}", or_error(lambda _: work()), done, writes=True)
@@ -199,7 +199,13 @@ class Exports(QObject):
             ]
         ):
             work = partial(
-                write_results, results, None, self._workspace.project.files, style=style, beside=beside
+                write_results,
+                results,
+                None,
+                self._workspace.project.files,
+                style=style,
+                beside=beside,
+                kept=dict.fromkeys(results, self._workspace.project.kept),
             )
             self._write(parent if beside else next(iter(results)), work, written)
 

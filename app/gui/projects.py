@@ -4,6 +4,7 @@ import threading
 import uuid
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -156,7 +157,13 @@ class Projects(QObject):
             if isinstance(document, InputError):
                 self._workspace.refused.emit([document])
             elif self.may_leave():
-                self._show(document, None if recovered else path.absolute())
+                home = document.layout.get("unsaved_in") if recovered else path.absolute()
+                self._show(document, Path(home) if home else None)
+                if document.damaged:
+                    cause = f"The stored results of {', '.join(document.damaged)} are damaged."
+                    self._workspace.refused.emit(
+                        [InputError(cause, "They are calculated again. Save the project.", file=path)]
+                    )
                 if recovered:
                     self._saved, self._autosaved = None, document
                     self._take_recovery(path)
@@ -213,7 +220,9 @@ class Projects(QObject):
             self.recovery.parent.mkdir(parents=True, exist_ok=True)
         if not self._lock.isLocked():
             self._lock.tryLock(0)
-        write = self._writer(self.recovery, document)
+        write = self._writer(
+            self.recovery, replace(document, layout={**document.layout, "unsaved_in": str(self.path or "")})
+        )
 
         def done(raw: object) -> None:
             if isinstance(raw, InputError):

@@ -29,6 +29,12 @@ _WORDS = {
 }
 _MEANING = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
 _WEAK = ("coupon material", "dark coupon", "window material", "dark")
+_DATE = r"\d{4}[-_.]\d\d[-_.]\d\d|\d\d[-_.]\d\d[-_.]\d{4}|\d\d?[-.]\d\d[-.]\d\d"
+_WORD = re.compile(
+    rf"(?<![\d.])(?:100|0) ?%|(?:{_DATE})(?!\d)"
+    r"|(?:(?<![^\s_])-(?=\d))?(?:[^\W_]|[+=%&°<>*−±~]|(?<=\d)[.,](?=\d))+(?:(?<=\w)-(?![^\s_]))?"
+)
+"""Signs, decimal marks and dates stay within a word, since they tell samples apart."""
 _EXTENSION = re.compile(r"\.(csv|txt|asc|dat|dpt|tsv|prn|xy|sp[acg]?|jws|j?dx|xlsx|\d+)$", re.I)
 
 
@@ -49,6 +55,8 @@ class Name:
     baseline: bool
     glass: bool
     """It names a window's material and nothing else."""
+    stem: str = ""
+    """All its words but the final number."""
 
 
 def _words(name: str) -> list[str]:
@@ -56,9 +64,13 @@ def _words(name: str) -> list[str]:
     text = re.sub(r"(?i)(?<![\d.])(100|0) ?% ?[TR](?![a-z])", r"\1%", text)  # 100%T also serves reflectance
     text = re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z])", " ", text)
     words = []
-    for word in re.findall(r"(?<![\d.])(?:100|0) ?%|[^\W_]+", text):
-        parts = re.fullmatch(r"([^\W\d]{3,})(\d+)", word)
-        words += [*parts.groups()] if parts and parts[1].lower() in _MEANING else [word.replace(" ", "")]
+    for whole in (word.replace(" ", "") for word in _WORD.findall(text)):
+        plain = re.findall(r"(?<![\d.])(?:100|0)%|[^\W_]+", whole)
+        for word in (
+            plain if not plain or _MEANING.keys() & map(str.lower, plain) else [whole]
+        ):  # as window+ref
+            parts = re.fullmatch(r"([^\W\d]{3,})(\d+)", word)
+            words += [*parts.groups()] if parts and parts[1].lower() in _MEANING else [word]
     return words
 
 
@@ -78,14 +90,15 @@ def _role(said: set[str], own_words: bool) -> str | None:
     return "reference" if coupon else "sample"
 
 
-def read_name(name: str) -> Name:
-    words = _words(_EXTENSION.sub("", name))
+def read_name(name: str, *, of_file: bool = True) -> Name:
+    words = _words(_EXTENSION.sub("", name) if of_file else name)
     number = words.pop() if words and words[-1].isdigit() else ""
     meanings = [_MEANING.get(word.lower()) for word in words]
     said = {meaning for meaning in meanings if meaning}
     # Dates, serial numbers and sizes such as 1mm do not make a file a sample.
     own_words = any(
-        not meaning and not re.fullmatch(r"\d+(mm)?", w) for w, meaning in zip(words, meanings, strict=True)
+        not meaning and not re.fullmatch(r"\d[-\d.,_]*(mm|%|°)?", w)
+        for w, meaning in zip(words, meanings, strict=True)
     )
     sample = " ".join(
         word for word, meaning in zip(words, meanings, strict=True) if meaning in (None, *_WEAK)
@@ -94,7 +107,18 @@ def read_name(name: str) -> Name:
     second = "second" in said or "dark coupon" in said
     role, baseline = _role(said, own_words), "baseline" in map(str.lower, words)
     glass = role == "sample" and "window material" in said and not own_words and "generic" not in said
-    return Name(role, sample, number, "repeat" in said, quantity, "monitor" in said, second, baseline, glass)
+    return Name(
+        role,
+        sample,
+        number,
+        "repeat" in said,
+        quantity,
+        "monitor" in said,
+        second,
+        baseline,
+        glass,
+        " ".join(words),
+    )
 
 
 def sample_names(names: Sequence[Name], most_repeats: float = math.inf) -> list[str]:

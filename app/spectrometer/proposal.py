@@ -62,7 +62,9 @@ def _items(file: SpectrumFile) -> list[_Item]:
     source, name = {"file": file.path.as_posix()}, read_name(file.path.name)
     quantities = [spectrum.quantity for _, spectrum in main]
     if file.format == "Cary CSV" and len(main) > 1:
-        found = [_item(source | {"spectrum": place}, s, read_name(s.name)) for place, s in main]
+        found = [
+            _item(source | {"spectrum": place}, s, read_name(s.name, of_file=False)) for place, s in main
+        ]
     elif quantities.count("reflectance") == 1 and quantities.count("transmittance") == 1:
         name = (
             replace(name, role="sample") if name.role == "zeroline" else name

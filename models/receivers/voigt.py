@@ -14,6 +14,8 @@ CENTRE, INTENSITY, AIR_WIDTH, SELF_WIDTH, LOWER_ENERGY, EXPONENT, MASS = range(7
 REFERENCE_K = 296.0
 WEAK_PER_CM = 1e-9
 """A line whose peak is below this cannot saturate, so its whole area goes to the nearest point."""
+_CORE = 10.0
+"""In Doppler widths."""
 _TERMS = 32
 _SCALE = math.sqrt(_TERMS / math.sqrt(2))
 _TANGENTS = _SCALE * np.tan(np.arange(1 - 2 * _TERMS, 2 * _TERMS) * np.pi / (4 * _TERMS))
@@ -23,14 +25,21 @@ _SERIES = (np.fft.fft(np.fft.fftshift(_SAMPLES)).real / (4 * _TERMS))[_TERMS:0:-
 
 @helper
 def _faddeeva(z: complex) -> float:
-    """Its real part: Weideman's rational series near the centre, and a continued fraction beyond."""
-    if abs(z.real) + z.imag > 10:
-        return (1j * z / (z * z - 0.5)).real / math.sqrt(math.pi)
+    """Its real part, by Weideman's (1994) rational series."""
     inverse = 1 / (_SCALE - 1j * z)
     ratio, total = (_SCALE + 1j * z) * inverse, 0j
     for term in _SERIES:
         total = total * ratio + term
     return (2 * total * inverse * inverse + inverse / math.sqrt(math.pi)).real
+
+
+@helper
+def _add_wing(kappa: Array, start: float, step: float, area: float, width: float, spread: float) -> None:
+    """Outside the core, two terms of a continued fraction serve. This loop runs in vector instructions."""
+    scale, both, cross = area * width / math.pi, width * width + spread * spread / 2, 4 * width * width
+    for i in range(len(kappa)):
+        square = (start + np.int32(i) * step) ** 2
+        kappa[i] += scale * (square + both) / ((square - both) ** 2 + cross * square)
 
 
 @kernel
@@ -54,12 +63,11 @@ def _add(
             max(math.ceil((centre - wing) / step), 0),
             min(math.floor((centre + wing) / step) + 1, len(kappa)),
         )
-        near = min(max(math.ceil((centre - 100 * spread) / step), first), last)
-        far = max(min(math.ceil((centre + 100 * spread) / step), last), near)
-        for low, high in ((first, near), (far, last)):  # where Voigt's shape is Lorentz's
-            wings = kappa[low:high]
-            for i in range(high - low):
-                wings[i] += area * width / math.pi / (((low + i) * step - centre) ** 2 + width * width)
+        core = max(_CORE * spread - width, 0.0)
+        near = min(max(math.ceil((centre - core) / step), first), last)
+        far = max(min(math.ceil((centre + core) / step), last), near)
+        _add_wing(kappa[first:near], first * step - centre, step, area, width, spread)
+        _add_wing(kappa[far:last], far * step - centre, step, area, width, spread)
         for i in range(near, far):
             kappa[i] += (
                 area / (spread * math.sqrt(math.pi)) * _faddeeva(complex(i * step - centre, width) / spread)

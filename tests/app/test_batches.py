@@ -69,7 +69,33 @@ def test_before_and_after_in_folders_with_the_certificates_error_cancelling(benc
         0.01 * 0.02, rel=1e-3
     )
     assert column(result, "difference: tile, after", "differences") == pytest.approx(-0.01)
-    assert "nearest name" in bench.error("batch", recipe=method, files=files, compare_with="tyle").mend
+    stale = bench.run("batch", recipe=method, files=files, compare_with="tile")
+    assert totals(stale) == totals(result) and warned(stale, "nearest name is “tile, after”")
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("tile +40C", "tile -40C"),
+        ("coat A+", "coat A-"),
+        ("conc 0.1", "conc 0.2"),
+        ("mix 1,1", "mix 1,2"),
+        ("2026-12-01", "2026-12-02"),
+        ("aged 2026_12_01", "aged 2026_12_02"),
+        ("=A1", "A1"),
+        ("Al 2.5um", "Al 25um"),
+    ],
+)
+def test_names_that_differ_by_a_sign_a_decimal_or_a_date_are_not_repeats(bench, method, names):
+    result = bench.run("batch", recipe=method, files=scans(bench, **{names[0]: 0.1, names[1]: 0.2}))
+    assert totals(result) == pytest.approx({names[0]: 0.9, names[1]: 0.8})
+
+
+def test_letter_case_tells_samples_apart_and_other_words_are_warned_of(bench, method):
+    files = scans(bench, Pa_1=0.1, PA_2=0.2, tile_total=0.3, tile_diffuse=0.29)
+    result = bench.run("batch", recipe=method, files=files)
+    assert totals(result) == pytest.approx({"Pa": 0.9, "PA": 0.8, "tile": 0.705})
+    assert ["were averaged" in text for text in column(result, "warnings", "totals")] == [False, False, True]
 
 
 def test_a_changed_sample_or_calibration_is_never_served_from_memory(bench, method):
@@ -122,7 +148,7 @@ def test_a_saved_method_carries_its_calibration(bench, method, capsys):
     (bench.folder / "reference.csv").unlink()
     scans(bench, **{"new/a": 0.1, "new/=A1": 0.2})
     assert main(["batch", str(path), str(bench.folder / "new/*.csv"), "-o", str(out)]) == 0
-    assert [float(row["solar_absorptance"]) for row in read_csv(out / "totals.csv")] == [0.9, 0.8]
+    assert [float(row["solar_absorptance"]) for row in read_csv(out / "totals.csv")] == [0.8, 0.9]
     assert main(["run", str(out / "recipe.toml"), "-o", str(out / "again")]) == 0
     assert main(["batch", str(path), str(bench.folder / "none.csv"), "-o", str(out / "none")]) == 2
     assert "does not exist" in capsys.readouterr().err and not (out / "none").exists()

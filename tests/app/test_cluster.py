@@ -23,7 +23,7 @@ def recipe(bench):
     return bench.recipe(kind="bed", particle=[{"material": {"n": 1.5, "k": 1e-5}}], sweep=sweep, **keys)
 
 
-def test_a_cluster_gives_the_same_numbers_even_when_it_loses_a_worker(recipe, tmp_path, monkeypatch):
+def test_a_cluster_gives_the_same_numbers_even_when_it_loses_a_worker(recipe, bench, tmp_path, monkeypatch):
     local = run_recipe(load_recipe(recipe))
     options = {
         "host": "127.0.0.1",
@@ -37,6 +37,14 @@ def test_a_cluster_gives_the_same_numbers_even_when_it_loses_a_worker(recipe, tm
         assert main(["run", str(recipe), "-o", str(tmp_path / "out"), "--scheduler", address]) == 0
         written = [float(row["reflectance"]) for row in read_csv(tmp_path / "out/spectrum.csv")]
         assert written == pytest.approx(column(local, "reflectance"), rel=1e-9)
+
+        fins = bench.run(
+            "fin-array", incidence_deg=30, row={"pitch_mm": 1, "height_mm": 2, "emissivity": 0.5}
+        )
+        assert (
+            run_recipe(fins.recipe, compute=Compute(scheduler=address)).findings.values
+            == fins.findings.values
+        )
 
         def lose_a_worker(step):
             if isinstance(step, Interim) and step.share > 0.2 and not lost:

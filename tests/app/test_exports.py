@@ -16,7 +16,7 @@ from emissa.app.exporting.tables import Style, styled, table_csv
 from emissa.app.recipes.kinds import KINDS, run_recipe
 from emissa.app.recipes.storage import load_recipe
 from emissa.app.result import Table
-from support import NM, UM, column, read_csv
+from support import NM, REFLECTANCE, UM, column, read_csv
 
 SLOPE = 0.1 + UM / 8
 DOCS = Path(__file__).parents[2] / "docs"
@@ -78,6 +78,29 @@ def test_a_name_stays_text(bench, name):
     assert (cell.value, cell.data_type) == (name, "s") and name in text_of(out / "report.pdf")
     assert scripting.read(out / "spectrum.jdx")[0].attrs["name"] == f"{name}, reflectance"
     assert b"\n=" not in b"\n" + table_csv(Table("", {name: [name]}), False)
+
+
+def test_a_later_run_removes_an_earlier_ones_files_unless_they_were_edited(bench, capsys):
+    out = exported(bench, "--also", "xlsx", "--also", "jcamp")
+    book = openpyxl.load_workbook(out / "results.xlsx")
+    book.create_sheet("Mine")
+    book.save(out / "results.xlsx")
+    exported(bench)
+    said = capsys.readouterr().err
+    assert (out / "results.xlsx").exists() and not (out / "spectrum.jdx").exists()
+    assert "results.xlsx is from an earlier run, and was kept" in said and "was removed" in said
+
+
+def test_a_batchs_report_has_each_samples_errors_and_warnings(bench, tmp_path):
+    files = [
+        bench.table(f"{name}.csv", REFLECTANCE, level)
+        for name, level in (("a_1", 0.1), ("a_2", 0.4), ("b", 0.1))
+    ]
+    method = {"format": 1, "kind": "spectrometer", "reflectance": [{"protocol": "calibrated"}]}
+    bench.put("c.csv", "")
+    (tmp_path / "r.pdf").write_bytes(report([bench.run("batch", recipe=method, files=[*files, "c.csv"])]))
+    text = text_of(tmp_path / "r.pdf").split("Errors and warnings by sample")[1]
+    assert all(words in text for words in ("1. a", "repeats scatter", "3. c", "The file is empty"))
 
 
 def test_the_report_has_what_a_customer_needs(example, tmp_path):

@@ -182,7 +182,6 @@ def altered(path, change, **extra):
         (lambda m: None, {"../outside.txt": "x"}, "points outside"),
         (lambda m: None, {"C:/outside.txt": "x"}, "points outside"),
         (lambda m: None, {"raw/zeros": 70_000_000}, "would unpack"),
-        (lambda m: None, {"results/1.npy": "not numbers"}, "damaged"),
     ],
 )
 def test_refusals(tmp_path, capsys, change, extra, words):
@@ -194,6 +193,35 @@ def test_refusals(tmp_path, capsys, change, extra, words):
     assert caught.value.file == path and list(tmp_path.iterdir()) == [path]
 
 
+def test_a_damaged_result_costs_nothing_else(tmp_path):
+    document = open_project(
+        altered(tmp_path / "x.emissa", lambda m: None, **{"results/1.npy": "not numbers"})
+    )
+    assert document.damaged == [document.project.calculations[0].sample] and len(document.results) == 1
+
+
+def test_unfinished_calculations_are_named_and_the_others_are_written(tmp_path, capsys):
+    assert main(["run", str(STORED), "-o", str(tmp_path)]) == 2
+    assert len(list(tmp_path.glob("*/summary.json"))) == 2 and "diameter_um" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("fate", ["same", "changed", "gone"])
+def test_the_exported_recipe_gives_the_projects_numbers(bench, fate):
+    path, out = bench.folder / "lab.emissa", bench.folder / "out"
+    saved(path, tile(bench))
+    if fate == "gone":
+        (bench.folder / "tile.csv").unlink()
+    else:
+        tile(bench, level=0.2 if fate == "same" else 0.5)
+    assert (
+        main(["run", str(path), "-o", str(out)])
+        == main(["run", str(out / "recipe.toml"), "-o", str(out / "again")])
+        == 0
+    )
+    assert solar(out / "again") == solar(out) and (out / "inputs").exists() == (fate != "same")
+    assert ("Changed on disk" in (out / "summary.json").read_text()) == (fate == "changed")
+
+
 def test_any_cut_or_flipped_byte_gives_the_project_or_a_refusal(tmp_path):
     random, data, path, refused = np.random.default_rng(6), STORED.read_bytes(), tmp_path / "x.emissa", 0
     whole = list(open_project(STORED).project.kept.values())
@@ -203,7 +231,12 @@ def test_any_cut_or_flipped_byte_gives_the_project_or_a_refusal(tmp_path):
             data[:place] + (bytes([data[place] ^ 1 << turn % 8]) + data[place + 1 :]) * bool(turn % 5)
         )
         try:
-            assert list(open_project(path).project.kept.values()) == whole
+            document = open_project(path)
+            assert (
+                list(document.project.kept.values()) == whole
+                and len(document.results) + len(document.damaged) == 2
+            )
+            refused += bool(document.damaged)
         except InputError:
             refused += 1
     assert refused > 100

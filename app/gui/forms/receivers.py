@@ -37,7 +37,7 @@ _SWEEPS = {
 
 
 class FinForm(Form):
-    TITLE = FIT_TITLE = "Fin array"
+    TITLE, FIT_TITLE = "Fin array", "Fins with this surface"
     HELP = "fins"
     BLANK: ClassVar[Draft] = {"row": [{}]}
 

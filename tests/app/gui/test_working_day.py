@@ -132,6 +132,20 @@ def test_unsaved_work_is_offered_after_a_crash_and_not_while_its_window_lives(us
     assert not projects.recovery.exists() and (bench.folder / "rescued.emissa").exists()
 
 
+def test_recovered_work_belongs_to_its_project(user, bench, monkeypatch):
+    tile(user, bench)
+    user.command("project", bench.folder / "lab")
+    user.type(user.field("name").entry, "renamed")
+    user.window.projects.autosave()
+    user.wait()
+    user.window.projects._lock.unlock()
+    monkeypatch.setattr(dialogs, "ask", lambda _, __, keep, *___, **____: keep)
+    later = user.another()
+    later.window.projects.offer_recovery()
+    later.wait()
+    assert later.window.projects.path == bench.folder / "lab.emissa" and later.window.isWindowModified()
+
+
 def test_a_damaged_project_or_a_failed_save_leaves_the_open_one(user, bench, monkeypatch):
     tile(user, bench)
     user.drop(bench.put("bad.emissa", "PK"))
@@ -154,6 +168,12 @@ def test_a_watched_folder(user, bench, monkeypatch):
             user.window.batches.poll()
             user.wait()
         assert user.headlines["Samples"].value == count
+    user.command("project", bench.folder / "lab")
+    bench.table("new/a.csv", REFLECTANCE, 0.55)
+    for _ in range(2):
+        user.window.batches.poll()
+        user.wait()
+    assert user.result.findings.tables["totals"].columns["solar_absorptance"] == pytest.approx([0.45, 0.8])
     user.press("Stop watching")
     assert not user.window.batches.watches
 
