@@ -21,9 +21,10 @@ _UNITS = {
     "_per_cm": "1/cm",
     "_per_mm": "1/mm",
     "_mm": "mm",
+    "_bar": "bar",
     "_m": "m",
 }
-_WORDS = {"dscs": "cross section", "hg": "HG", "eps": "ε", "rms": "RMS", "h2o": "H₂O"}
+_WORDS = {"dscs": "cross section", "hg": "HG", "eps": "ε", "rms": "RMS", "h2o": "H₂O", "co2": "CO₂"}
 
 
 def heading(name: str) -> str:

@@ -1,10 +1,11 @@
-"""How long the window's thread is held up while a bed is traced on all cores, and how soon it stops.
+"""How long the window's thread is held up while bundles are traced on all cores, and how soon it stops.
 
-python benchmarks/live_window.py
+python benchmarks/live_window.py [bed | fins | receiver]
 
 With NUMBA_CACHE_DIR set to an empty folder, the first compilation is part of it.
 """
 
+import sys
 import time
 from itertools import pairwise
 
@@ -25,6 +26,21 @@ BED = {
     "layers": 15,
 }
 BED |= {"bundles": 10**7, "particle": [{"material": {"n": 1.55, "k": 7.67e-6}}]}
+FINS = {
+    "format": 1,
+    "kind": "fin-array",
+    "bundles": 10**9,
+    "row": [{"pitch_mm": 10, "height_mm": 28, "emissivity": 0.4}],
+}
+RECEIVER = {
+    "format": 1,
+    "kind": "gas-receiver",
+    "cavity_diameter_m": 16,
+    "cavity_length_m": 16,
+    "aperture_diameter_m": 11,
+}
+RECEIVER |= {"solar_flux_kW_m2": 1200, "h2o_fraction": 1, "inlet_K": 1000, "outlet_K": 1400}
+RECEIVER |= {"sweep": {"h2o_fraction": [0.2, 0.4, 0.6, 0.8, 1]}}
 
 
 def ticks_for(seconds: float) -> list[float]:
@@ -46,7 +62,7 @@ window = MainWindow()
 share_the_interpreter(window.workspace.jobs)
 window.show()
 workspace = window.workspace
-workspace.add(BED)
+workspace.add({"bed": BED, "fins": FINS, "receiver": RECEIVER}[[*sys.argv, "bed"][1]])
 ticks_for(0.1)
 ticks = ticks_for(0.1)
 while not (workspace.interim(workspace.selected) and window.results.plots.plot):

@@ -50,8 +50,9 @@ for title, keys in {
     "Stirred at 1000 K": {"inlet_K": 900, "outlet_K": 1000, "flow": "well-stirred"},
     "CO2": CO2,
     "64 × 32 cells": {"axial_cells": 64, "radial_cells": 32},
+    "The same at 2000 K": {"axial_cells": 64, "radial_cells": 32, "outlet_K": 2000},
 }.items():
-    show(title, "gas-receiver", STEAM | keys, "efficiency", "back_plate_K", "back_plate_loss")
+    show(title, "gas-receiver", STEAM | keys, "efficiency", "back_plate_K", "grid_error")
 for outlet in (1100, 2000):
     keys = STEAM | {"window_mm": 10, "outlet_K": outlet}
     show(

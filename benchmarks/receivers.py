@@ -16,7 +16,7 @@ from emissa.app.examples import write_example
 from emissa.app.receivers import line_tables
 from emissa.app.recipes.inputs import Inputs
 from emissa.app.recipes.kinds import run_recipe
-from emissa.app.recipes.storage import check_recipe, load_recipe
+from emissa.app.recipes.storage import check_recipe, load_recipe, recipe_draft
 from emissa.models.receivers.fin_cases import FinCase
 from emissa.models.receivers.fins import BEAM
 from emissa.models.transport.cases import trace
@@ -110,7 +110,9 @@ def fins() -> None:
 
 def receiver(folder: Path) -> None:
     start = time.perf_counter()
-    values = run_recipe(load_recipe(write_example(folder, "gas-receiver"))).findings.values
+    keys = recipe_draft(load_recipe(write_example(folder, "gas-receiver")))
+    del keys["bundles"]  # the example has fewer than the default
+    values = run_recipe(check_recipe(keys)).findings.values
     print(time.perf_counter() - start, peak_megabytes(), values["energy_imbalance"].value)
 
 

@@ -73,6 +73,12 @@ def errors() -> None:
         own, wanted = (absorptances(table, kelvins, paths) @ planck.T for table in (fitted_steam, TABLE))
         report(f"Absorptivity of steam at {low}–{high} K, largest error", np.abs(own - wanted).max(), "")
         report("  RMS", np.sqrt(np.mean((own - wanted) ** 2)), "")
+        miss = absorptances(fitted_steam, kelvins, paths) - absorptances(TABLE, kelvins, paths)
+        emitted = np.array(
+            [part @ (25 * planck_shape(WAVENUMBER, t)) for part, t in zip(miss, kelvins, strict=True)]
+        )
+        report("Its emissivity, largest error", np.abs(emitted).max(), "")
+        report("  RMS", np.sqrt(np.mean(emitted**2)), "")
 
 
 refit() if "--fit" in sys.argv else errors()

@@ -37,6 +37,8 @@ class Lines(NamedTuple):
     isotopologue: NDArray[np.int64]
     values: Array
     """A row for each of the other `_FIELDS`."""
+    repeats: int
+    """How many of these records are copies of others among them."""
 
 
 def _number(cell: bytes) -> float:
@@ -67,7 +69,12 @@ def _parsed(records: list[bytes], numbers: list[int]) -> Lines:
         signed = name in ("lower energy", "temperature exponent")
         check(np.isfinite(column) & (signed | (column >= 0)), f"The {name} here is not a possible number.")
     check((isotopologue := _ISOTOPOLOGUES[characters[:, 2]]) > 0, "This names no isotopologue.")
-    return Lines(columns.pop("molecule").astype(np.int64), isotopologue, np.array(list(columns.values())))
+    return Lines(
+        columns.pop("molecule").astype(np.int64),
+        isotopologue,
+        np.array(list(columns.values())),
+        len(records) - len(set(records)),
+    )
 
 
 def read_lines(stream: BinaryIO) -> Iterator[Lines]:

@@ -1,6 +1,7 @@
 """Draw a plot for publication, with matplotlib."""
 
 import io
+import logging
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
@@ -91,10 +92,14 @@ def _draw_polar_grid(panel: Any, plot: Plot) -> list[Series]:
 
 def _caption(result: Result) -> str:
     lines = [
-        f"{line.title}: {line.value}" for line in result.findings.headlines if np.isfinite(line.value.value)
+        f"{line.title}: {line.value}"
+        + f" ({line.detail})" * line.detail.startswith(("at ", "from ", "for a"))
+        for line in result.findings.headlines
+        if np.isfinite(line.value.value)
     ]
     warnings = f"{len(result.warnings)} warning(s) go with this result. " if result.warnings else ""
-    rows = [";  ".join(lines[i : i + 2]) for i in range(0, len(lines), 2)]
+    each = 2 if max(map(len, lines), default=0) < 56 else 1
+    rows = [";  ".join(lines[i : i + each]) for i in range(0, len(lines), each)]
     return "\n".join([*rows, f"{warnings}{COVERAGE_STATEMENT}, as are the bands."])
 
 
@@ -166,6 +171,7 @@ def drawing(size: float = 10) -> Iterator[None]:
         "font.family": ["DejaVu Sans", *(f for f in _FURTHER_FONTS if f in installed)],
     }
     warnings.filterwarnings("ignore", "Glyph .* missing from")  # the box that is drawn says as much
+    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)  # a stand-in may have no bold
     with _ONE_AT_A_TIME, matplotlib.rc_context(style):
         yield
 

@@ -2,14 +2,17 @@
 
 import datetime
 import io
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from matplotlib.backends.backend_pdf import PdfPages
 
 from emissa.app.exporting.figures import drawing
 from emissa.app.exporting.pages import ACCENT, HEIGHT, MARGIN, MUTED, ROOM, WIDTH, Pages, width_of
-from emissa.app.headings import column_headings, shown_cell
+from emissa.app.headings import column_headings, heading, shown_cell
 from emissa.app.plots import SYNTHETIC
+from emissa.app.recipes.storage import recipe_draft
 from emissa.app.result import COVERAGE_STATEMENT, Result, Table
 
 _SOLARPACES = "SolarPACES guideline for particles (Sutter and others 2022)"
@@ -23,10 +26,24 @@ _SOURCES = {
     "gas-column": "Ambrosetti and Good (2019)",
     "gas-receiver": "Ambrosetti and Good (2019)",
 }
-_TABLES = ("budget", "totals", "parameters", "window_methods")
-_OTHER_PLOTS = ("Emittance", "Uncertainty", "Constants", "Totals", "Forward", "By angle")
+_TABLES = ("budget", "totals", "parameters", "window_methods", "balance", "sweep", "angles")
+_OTHER_PLOTS = (
+    "Emittance",
+    "Uncertainty",
+    "Constants",
+    "Totals",
+    "Forward",
+    "By angle",
+    "Rows",
+    "Drawing",
+    "Losses",
+    "Field",
+)
+_MINOR = re.compile(r"^row_|^(bundles|energy|reflection|status)|_loss_uncertainty|_uncertainty_")
+"""Columns that a wide table does without, to fit the page."""
 _WORDY = ("files", "error", "warnings", "applied_to")
-_TABLE_SIZE = 7.5
+_MODELS = ("effective-medium", "slab", "iad", "particle", "bed", "fin-array", "gas-column", "gas-receiver")
+_TABLE_SIZE, _MOST_LISTED = 7.5, 30
 
 
 def _followed(result: Result) -> str:
@@ -107,6 +124,29 @@ def _samples(pages: Pages, table: Table) -> None:
         pages.row([name, error or warnings], [120, ROOM - 120], 8)
 
 
+def _settings(entries: Mapping[str, Any], above: str = "") -> Iterator[tuple[str, str]]:
+    """A line for each table of a recipe. The files and the reductions that feed it are listed elsewhere."""
+    plain, tables = [], dict[str, Any]()
+    for name, entry in entries.items():
+        parts = entry if isinstance(entry, list) else [entry]
+        if name in ("format", "kind", "name", "recipe", "file"):
+            continue
+        if all(isinstance(part, dict) for part in parts):
+            tables |= {
+                f"{above} {name}{f' {i}' * isinstance(entry, list)}".strip(): p
+                for i, p in enumerate(parts, 1)
+            }
+        else:
+            shown = [f"{part:.6g}" if isinstance(part, float) else str(part) for part in parts]
+            plain.append(
+                f"{heading(name)} {', '.join(shown[:_MOST_LISTED])}{', …' * (len(shown) > _MOST_LISTED)}"
+            )
+    if plain:
+        yield above.capitalize() or "General", "; ".join(plain)
+    for title, table in tables.items():
+        yield from _settings(table, title)
+
+
 def _describe(pages: Pages, result: Result, notes: str) -> None:
     findings = result.findings
     pages.need(HEIGHT)
@@ -137,9 +177,22 @@ def _describe(pages: Pages, result: Result, notes: str) -> None:
     others = {plot.view: plot for plot in reversed(findings.plots[1:]) if plot.view in _OTHER_PLOTS}
     pages.plot(findings.plots[0])
     for name in (name for name in _TABLES if name in findings.tables):
-        (_samples if result.recipe.kind == "batch" else _table)(pages, findings.tables[name])
+        table = findings.tables[name]
+        table = Table(
+            table.title,
+            {
+                n: c
+                for n, c in table.columns.items()
+                if not (name in ("sweep", "angles") and _MINOR.search(n))
+            },
+        )
+        (_samples if result.recipe.kind == "batch" else _table)(pages, table)
     for plot in reversed(others.values()):
         pages.plot(plot)
+    if result.recipe.kind in _MODELS:
+        pages.heading("Settings")
+        for cells in _settings(recipe_draft(result.recipe)):
+            pages.row(cells, [100, ROOM - 100], 8)
     if result.notes:
         pages.heading("What was done and assumed")
     for note in result.notes:

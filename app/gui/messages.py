@@ -12,7 +12,7 @@ from emissa.app.recipes.storage import key_text
 from emissa.instruments.errors import InputError, Question
 
 _MOST_BUTTONS = 3
-_UNIT = re.compile(r"(_g)?(_per)?_(um|mm|K|cm1|cm3|deg)\b")
+_UNIT = re.compile(r"(_g)?(_per)?_(um|mm|m|K|cm1|cm3|deg|bar|kW_m2)\b")
 # Advice on writing TOML, which a form has no use for.
 _FOR_RECIPES = re.compile(
     r"Give \w+\. ?|( such as 0\.95)?, with (a decimal point and )?no quotes|"
@@ -24,7 +24,14 @@ def window_text(error: InputError, *, with_place: bool = False) -> str:
     where = [error.file.name if error.file else "", error.place]
     if with_place and error.key:
         key = error.key[:-1] if "” is missing" in error.cause else error.key
-        where.insert(0, _UNIT.sub("", key_text(key)).replace("_", " ").capitalize())
+        where.insert(
+            0,
+            _UNIT.sub("", key_text(key))
+            .replace("_", " ")
+            .capitalize()
+            .replace("H2o", "H₂O")
+            .replace("Co2", "CO₂"),
+        )
     mend = "Which is it?" if error.question else _FOR_RECIPES.sub("", error.mend)
     prefix = ", ".join(filter(None, where))
     text = f"{error.cause} {mend}".replace("This key is missing. Add it.", "This is missing.")

@@ -67,6 +67,7 @@ class ResultView(QFrame):
     def _unfold(self) -> None:
         plots, tables = self._splitter.sizes()
         if tables < 100:
+            self.tables.setMinimumHeight(120)  # on a low screen, the pane then scrolls
             self._splitter.setSizes([plots + tables - 150, 150])
 
     @property
@@ -83,9 +84,12 @@ class ResultView(QFrame):
 
     def _show_interim(self) -> None:
         interim = self._workspace.interim(self._workspace.selected)
+        if self.error.text():  # it belongs to the state before the edit
+            self.error.say("")
+            self._shown = []
+            self.progressed.emit()
         if interim and interim is not self._interim:
             first, self._interim, self._shown = bool(self._shown), interim, []
-            self.error.say("")
             self.setUpdatesEnabled(False)  # so that keys and clicks get a turn between drawing and painting
             QTimer.singleShot(3, self, lambda: self.setUpdatesEnabled(True))
             if interim.result:
@@ -140,7 +144,10 @@ class ResultView(QFrame):
 
     def _describe(self, result: Result | None, warnings: Sequence[str]) -> None:
         self.headlines.show_lines(result.findings.headlines if result else ())
-        self.method.setText(f"{result.findings.method}. {COVERAGE_STATEMENT}." if result else "")
+        stated = result and any(line.value.uncertainty for line in result.findings.headlines)
+        self.method.setText(
+            f"{result.findings.method}." + f" {COVERAGE_STATEMENT}." * bool(stated) if result else ""
+        )
         self.method.setVisible(result is not None)
         count = [f"{len(warnings)} warnings:"] if len(warnings) > 2 else []
         self.warnings.say("\n".join([*count, *(f"⚠ {warning}" for warning in warnings)]))

@@ -1,5 +1,6 @@
 """The state that the window's parts share, and the edits that can be made to it."""
 
+from collections import deque
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -28,6 +29,7 @@ from emissa.instruments.raw import KEPT
 Subject = int | Path
 """A calculation's identity, or a file."""
 _WATCH_MS = 1500
+_MOST_SET_ASIDE = 12
 _STOPPED = InputError("This was stopped before it finished.", "Press F5 to start it again.")
 
 
@@ -59,6 +61,7 @@ class Workspace(QObject):
         self._outcomes: dict[Subject, Outcome] = {}
         self._behind: set[Subject] = set()
         self._stamps: dict[Subject, object] = {}
+        self._set_aside: deque[tuple[object, Outcome]] = deque(maxlen=_MOST_SET_ASIDE)
         watch = QTimer(self, interval=_WATCH_MS)
         watch.timeout.connect(self.notice_changed_files)
         watch.start()
@@ -240,7 +243,7 @@ class Workspace(QObject):
         self._behind &= wanted.keys()
         for subject, state in wanted.items():
             if self._asked.get(subject) != state and not self._only_renamed(subject, state):
-                self._start(subject)
+                self._start(subject, self._earlier(subject, state))
         self._asked = wanted
         if other_files:
             self.notice_changed_files(everything=True)
@@ -265,10 +268,20 @@ class Workspace(QObject):
         )
         return True
 
-    def _start(self, subject: Subject) -> None:
+    def _earlier(self, subject: Subject, draft: Any) -> Outcome | None:
+        """A long calculation's result is set aside when it is edited, and comes back with Undo."""
+        before, outcome = self._asked.get(subject), self._outcomes.get(subject)
+        if not (isinstance(before, dict) and draft["kind"] in LONG_KINDS):
+            return None
+        if outcome and outcome.result and subject not in self._behind:
+            self._set_aside.appendleft(((before, self._stamps.get(subject)), outcome))
+        wanted = draft, self._stamp(subject)
+        return next((found for state, found in self._set_aside if state == wanted), None)
+
+    def _start(self, subject: Subject, known: Outcome | None = None) -> None:
         if calculation := self.project.find(subject):
             title, work = (
-                f"Calculating {calculation.sample}",
+                f"Calculating {calculation.sample} ({calculation.draft['kind'].replace('-', ' ')})",
                 partial(calculate, calculation.draft, compute=self.compute),
             )
         else:
@@ -277,7 +290,9 @@ class Workspace(QObject):
         self._behind.add(subject)
         self._stamps[subject] = self._stamp(subject)
         done, stopped = partial(self._arrived, subject), partial(self._stopped, subject)
-        if calculation and calculation.draft["kind"] in LONG_KINDS:  # a typing error need not wait its turn
+        if known:
+            self.jobs.start(Job(title, lambda _: known, done, stopped, subject))
+        elif calculation and calculation.draft["kind"] in LONG_KINDS:  # a typing error need not wait its turn
 
             def checked(recipe: object) -> None:
                 self.jobs.start(

@@ -19,7 +19,7 @@ Flux = Annotated[schema.Number, Field(ge=1, le=50_000)]
 SWEPT = {
     "outlet_K": ("Outlet temperature (K)", "{:g} K out"),
     "inlet_K": ("Inlet temperature (K)", "{:g} K in"),
-    "h2o_fraction": ("H₂O fraction", "H₂O {:g}"),
+    "h2o_fraction": ("H₂O fraction, in place of CO₂", "H₂O {:g} in CO₂"),
     "solar_flux_kW_m2": ("Solar flux (kW/m²)", "{:g} kW/m²"),
     "cavity_diameter_m": ("Cavity diameter (m)", "{:g} m"),
 }

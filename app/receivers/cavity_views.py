@@ -1,6 +1,7 @@
-"""The values, tables and plots of a solved gas receiver."""
+"""The tables and plots of a solved gas receiver."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import product
@@ -8,40 +9,23 @@ from itertools import product
 import numpy as np
 
 from emissa.app.plots import Picture, Plot, Series
-from emissa.app.receivers.cavity_recipe import SWEPT, Sweep
+from emissa.app.receivers.cavity_recipe import SWEPT, CavityRecipe, Sweep
+from emissa.app.receivers.cavity_solver import LOSSES, Solution
 from emissa.app.result import Findings, Headline, Table, Value
 from emissa.instruments.errors import InputError
 from emissa.instruments.spectrum import Array
-from emissa.models.receivers.cavity import Receiver, State
+from emissa.models.receivers.cavity import Receiver
 from emissa.models.receivers.chords import FRONT_RINGS
 from emissa.reduction.log import Log
 
-_LOSSES = {"gas_loss": "Gas", "back_plate_loss": "Back plate", "wall_loss": "Wall", "window_loss": "Window"}
 _DEPTH, _RADIUS, _KELVIN = "Distance from the aperture (m)", "Radius (m)", "Temperature (K)"
 _MOST_LINES = 14
 
 
-def _mean(batches: Array) -> Value:
-    return Value(float(batches.mean()), float(batches.std(ddof=1) / math.sqrt(len(batches))))
-
-
-def values_of(receiver: Receiver, state: State) -> dict[str, Value]:
-    windowed, error = receiver.window_solar[1] < 1, _mean(state.losses.sum(axis=1)).uncertainty or 0.0
-    most_flow = receiver.sunlight_W / receiver.rise
-    values = {"efficiency": Value(state.flow_kg_per_s / most_flow, error)}
-    values |= {
-        name: _mean(column)
-        for name, column in zip(list(_LOSSES)[: 3 + windowed], state.losses.T, strict=False)
-    }
-    if windowed:
-        values["reflection_loss"] = Value(receiver.window_solar[0])
-        values["window_solar_transmittance"] = Value(receiver.window_solar[1])
-        values["window_K"] = Value(float(state.kelvins[-1]))
-    return values | {
-        "mass_flow_kg_per_s": Value(state.flow_kg_per_s, error * most_flow),
-        "back_plate_K": Value(float(state.kelvins[receiver.cells :][: receiver.cavity.rings].mean())),
-        "energy_imbalance": Value(state.imbalance),
-    }
+def _uncertainty_of(name: str) -> str:
+    """The unit stays last."""
+    unit = next((unit for unit in ("_K", "_kg_per_s") if name.endswith(unit)), "")
+    return f"{name.removesuffix(unit)}_uncertainty{unit}"
 
 
 def _middles(edges: Array) -> Array:
@@ -101,8 +85,12 @@ def _fields(receiver: Receiver, kelvins: Array) -> tuple[dict[str, Table], list[
     return {"field": Table("Gas cells", cells), "surfaces": Table.of_rows("Surfaces", surfaces)}, plots
 
 
-def describe(receiver: Receiver, state: State) -> Findings:
-    values, (tables, plots) = values_of(receiver, state), _fields(receiver, state.kelvins)
+def describe(solution: Solution) -> Findings:
+    receiver, values, (tables, plots) = (
+        solution.receiver,
+        solution.values,
+        _fields(solution.receiver, solution.kelvins),
+    )
     shares: list[dict[str, float | str]] = [
         {
             "quantity": name.replace("efficiency", "taken_up_by_the_gas"),
@@ -122,6 +110,10 @@ def describe(receiver: Receiver, state: State) -> Findings:
         ),
         Headline("Back plate (K)", values["back_plate_K"], "its mean temperature"),
     ]
+    if check := values.get("net_radiation_efficiency"):
+        headlines.insert(1, Headline("By net radiation", check, "with three isothermal surfaces"))
+    if window := values.get("window_K"):
+        headlines.append(Headline("Window (K)", window, ""))
     return Findings(headlines, "", values, {"balance": Table.of_rows("Balance", shares), **tables}, plots)
 
 
@@ -148,7 +140,7 @@ def _sweep_plots(sweep: Sweep, table: Table) -> list[Plot]:
     for i, name in lines:
         losses = [
             part
-            for colour, (quantity, origin) in enumerate(_LOSSES.items())
+            for colour, (quantity, origin) in enumerate(LOSSES.items())
             if quantity in table.columns
             for part in series(quantity, i, origin, colour)
         ]
@@ -165,22 +157,32 @@ def _sweep_plots(sweep: Sweep, table: Table) -> list[Plot]:
 
 
 def with_sweep(
-    base: Findings, sweep: Sweep, found: Mapping[int, dict[str, Value] | InputError], log: Log
+    own: Findings, recipe: CavityRecipe, found: Mapping[int, Solution | InputError], log: Log
 ) -> Findings:
+    solved = [one for one in found.values() if isinstance(one, Solution)]
+    model = own.values or (solved[0].values if solved else {})
     rows = []
-    for i, point in enumerate(sweep.points()):
-        values, row = found.get(i), dict[str, float | str](point)
-        for name, value in base.values.items():
-            own = values.get(name, Value(math.nan)) if isinstance(values, dict) else Value(math.nan)
-            if name not in ("net_radiation_efficiency", "window_solar_transmittance"):
-                row |= {name: own.value} | (
-                    {f"{name}_uncertainty": own.uncertainty or math.nan} if value.uncertainty else {}
-                )
-        status = values.cause if isinstance(values, InputError) else "solved" if values else "not yet solved"
-        rows.append(row | {"status": status})
+    for i, point in enumerate(recipe.sweep.points()):
+        one, row = found.get(i), dict[str, float | str](point)
+        row |= {"co2_fraction": recipe.at(point).co2_fraction} if "h2o_fraction" in point else {}
+        for name in (name for name in model if name != "window_solar_transmittance"):
+            value = one.values[name] if isinstance(one, Solution) else Value(math.nan)
+            row[name] = value.value
+            if model[name].uncertainty is not None:
+                row[_uncertainty_of(name)] = value.uncertainty or math.nan
+        status = one.cause if isinstance(one, InputError) else "solved" if one else "not yet solved"
+        rows.append(
+            row | {"status": status, "warnings": " ".join(one.doubts) if isinstance(one, Solution) else ""}
+        )
     if failed := [error for error in found.values() if isinstance(error, InputError)]:
         log.warn(f"{len(failed)} of the sweep's {len(rows)} receivers have no efficiency. {failed[0].cause}")
-    table = Table.of_rows("Sweep", rows)
+    for doubt, count in Counter(doubt for one in solved for doubt in one.doubts).items():
+        log.warn(f"In {count} of the sweep's {len(rows)} receivers: {doubt}")
+    table, done = Table.of_rows("Sweep", rows), Value(len(solved))
     return replace(
-        base, tables={"sweep": table, **base.tables}, plots=[*_sweep_plots(sweep, table), *base.plots]
+        own,
+        headlines=own.headlines or [Headline("Receivers solved", done, f"of {len(rows)}")],
+        values=own.values | {"receivers_solved": done},
+        tables={"sweep": table, **own.tables},
+        plots=[*_sweep_plots(recipe.sweep, table), *own.plots],
     )

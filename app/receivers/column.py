@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import AfterValidator, Field
 
 from emissa.app.plots import WAVELENGTH, Plot, Series
-from emissa.app.receivers.gas_data import WHOLE_SPECTRUM, GasData, GasRecipe, gas_text
+from emissa.app.receivers.gas_data import FORMULAS, WHOLE_SPECTRUM, GasData, GasRecipe, gas_text, present
 from emissa.app.receivers.line_tables import STEP_PER_CM
 from emissa.app.recipes import schema
 from emissa.app.recipes.inputs import Inputs
@@ -18,7 +18,7 @@ from emissa.models.receivers.spectral_points import planck_shape
 Wavenumber = Annotated[schema.Number, Field(ge=0, le=HIGHEST_PER_CM)]
 _MOST_ROWS = 100_001
 _SHOWN_PER_CM = (100.0, 12_500.0)
-_FAINTEST = 1e-9
+_FAINTEST, _CLEAR_PER_M = 1e-9, 1e-18
 
 
 class ColumnRecipe(GasRecipe):
@@ -50,7 +50,7 @@ def _spectrum(wavenumber: Array, kappa: Array, absorbed: Array) -> dict[str, Arr
         "wavenumber_cm1": wavenumber,
         "absorptance": absorbed,
         "transmittance": 1 - absorbed,
-        "absorption_coefficient_per_cm": kappa / 100,
+        "absorption_coefficient_per_cm": np.where(kappa > _CLEAR_PER_M, kappa / 100, 0.0),
     }
     return {name: column[::-1] for name, column in columns.items()}
 
@@ -78,10 +78,16 @@ def run(recipe: ColumnRecipe, inputs: Inputs) -> Findings:
     source_K, data, span = recipe.source_K or gas_K, GasData(recipe, inputs), recipe.range_cm1
     data.check_temperature(gas, gas_K, "The gas is at", ("gas_K",))
     if not span and (short := data.shortfall(gas, gas_K, source_K, length)):
-        span = float(short[2][0]), float(short[2][1])
+        span = short[2]
         inputs.log.warn(f"{short[0]} So there is no total, but only the mean over their range.")
     if span and (short := data.shortfall(gas, gas_K, source_K, length, span)):
-        inputs.log.warn(f"Within the range: {short[0]} The gas counts as clear there.")
+        inputs.log.warn(f"{short[0]} The gas counts as clear there.")
+    if span and (built_in := [FORMULAS[name] for name in present(gas) if not data.sources[name].span]):
+        inputs.log.warn(
+            f"The built-in {' and '.join(built_in)} is made for totals. "
+            "It is smooth and lacks the weak bands, "
+            "so a mean over part of the spectrum may be far off."
+        )
     medium = data.medium(gas, [gas_K])
     wavenumber, step = _grid(span or WHOLE_SPECTRUM, bool(medium.tables))
     kappa, passing = medium.optics(wavenumber, gas_K)

@@ -95,7 +95,7 @@ def _describe(recipe: FinRecipe, angles: Array, drawings: list[Plot], tally: Tal
     return Findings(
         [
             Headline(curves[name].name, first[name], f"at {angles[shown]:g}°")
-            for name in ("absorptance", "reflectance", "transmittance")
+            for name in dict.fromkeys(("absorptance", *totals))
         ],
         f"Two-dimensional Monte Carlo from cell to cell, with {recipe.sides} sides",
         (first if len(angles) == 1 else {}) | diffuse | checks,

@@ -26,6 +26,7 @@ from emissa.instruments.spectrum import Array
 from emissa.models.receivers import bands
 from emissa.models.receivers.bands import HIGHEST_PER_CM, BandModel, Gas
 from emissa.models.receivers.spectral_points import Absorber, band_absorber, planck_shape
+from emissa.reduction.curve import Mask, within
 
 FORMULAS = {"h2o": "H₂O", "co2": "CO₂"}
 WHOLE_SPECTRUM = (0.0, HIGHEST_PER_CM)
@@ -38,7 +39,10 @@ _BUILT_IN = {
 }
 _HOT_K, _HOT_LINES_PER_CM = 1000.0, 100.0
 """HITEMP has over 800 lines in a cm⁻¹, and HITRAN under 50."""
-_CENSUS_MIDDLES = np.arange(CENSUS_PER_CM / 2, HIGHEST_PER_CM, CENSUS_PER_CM)
+_COOL_K = 900.0
+_PROBES = 6000
+_MOST_POINTS = 200_000
+"""Beyond it a band model is worked out once for each band."""
 
 
 class GasRecipe(schema.Recipe):
@@ -82,9 +86,18 @@ class Source:
     title: str
     model: BandModel | None
     files: Sequence[LineFile] = ()
-    known: Array | None = None
-    """For each `CENSUS_PER_CM`, 1 if the user's data reach it."""
+    span: tuple[float, float] | None = None
+    """Of the user's data, in cm⁻¹."""
     range_K: tuple[float, float] = bands.RANGE_K
+    census: Array | None = None
+
+    def reaches(self, wavenumber: Array) -> Mask:
+        inside = within(wavenumber, *(self.span or WHOLE_SPECTRUM))
+        return (
+            inside
+            if self.census is None
+            else inside & (self.census[(wavenumber // CENSUS_PER_CM).astype(int)] > 0)
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +111,11 @@ class Medium:
     def optics(self, wavenumber: Array, kelvin: float) -> tuple[Array, Callable[[float], Array]]:
         """The mean coefficient, and the transmittance as a function of the length."""
         lines = sum((table.at(wavenumber, kelvin) for table in self.tables), np.zeros(len(wavenumber)))
-        middles, band = bands.bands_of(wavenumber)
+        middles, band = (
+            bands.bands_of(wavenumber)
+            if len(wavenumber) > _MOST_POINTS
+            else (wavenumber, np.arange(len(wavenumber)))
+        )
         parts = [model(self.gas, middles, kelvin) for model in self.models]
 
         def passing(length: float) -> Array:
@@ -120,25 +137,28 @@ def _steam_table(files: tuple[schema.FileSource, ...] | float, inputs: Inputs) -
         raise InputError("Several tables are named.", "Keep one.", key=("steam_table",))
     with inputs.sheets(files[0].file, ("steam_table",)) as sheets:
         table = read_band_table(sheets[0])
-    reach = np.abs(_CENSUS_MIDDLES - np.clip(_CENSUS_MIDDLES, *table.wavenumbers[[0, -1]])) <= CENSUS_PER_CM
+    reach = float(table.wavenumbers[0]), min(float(table.wavenumbers[-1]), HIGHEST_PER_CM)
     span = max(table.kelvins[0], bands.RANGE_K[0]), min(table.kelvins[-1], bands.RANGE_K[1])
     model = bands.steam_bands(bands.tabulated_steam(*table))
-    return Source(f"the narrow-band table {files[0].file.name}", model, (), reach.astype(float), span)
+    return Source(f"the narrow-band table {files[0].file.name}", model, (), reach, span)
 
 
 def _line_source(species: str, files: Sequence[LineFile], inputs: Inputs) -> Source:
     for one, other in combinations(files, 2):
-        if one.sha256 == other.sha256:
+        (low, high), (start, end) = one.spans[species], other.spans[species]
+        if (low, high) == (start, end) and np.array_equal(one.census[species], other.census[species]):
             cause = f"This is a copy of {one.path.name}, so its lines would count twice."
             raise InputError(cause, "Leave out one.", file=other.path, key=("lines",))
-        if np.count_nonzero(one.census[species] * other.census[species]) > 1:
+        if min(high, end) > max(low, start):
             inputs.log.warn(
                 f"{one.path.name} and {other.path.name} overlap. Their lines are added, "
                 "which is right only if they hold different isotopologues."
             )
     census = np.sum([file.census[species] for file in files], axis=0)
     names = ", ".join(file.path.name for file in files[:2]) + f" and {len(files) - 2} more" * (len(files) > 2)
-    return Source(f"{census.sum():,.0f} lines of {names}", None, files, np.minimum(census, 1))
+    low = min(math.floor(min(file.spans[species][0] for file in files)), HIGHEST_PER_CM - 1)
+    high = min(math.floor(max(file.spans[species][1] for file in files)) + 1, HIGHEST_PER_CM)
+    return Source(f"{census.sum():,.0f} lines of {names}", None, files, (low, high), census=census)
 
 
 class GasData:
@@ -162,7 +182,7 @@ class GasData:
         """Name the data of these mixtures, and log what they leave in doubt."""
         used, log = {species for gas in gases for species in present(gas)}, self._inputs.log
         for species, source in self.sources.items():
-            if species not in used and source.known is not None:
+            if species not in used and source.span:
                 log.warn(f"The gas holds no {FORMULAS[species]}, so nothing was taken from {source.title}.")
             elif species in used and source.files:
                 log.note(f"Voigt lines are cut at ±{self._wing:g} cm⁻¹, with no shift, mixing or continuum.")
@@ -183,8 +203,15 @@ class GasData:
                     f"{what} {kelvin:.0f} K, and the data for {FORMULAS[species]} are for {low:g}–{high:g} K."
                 )
                 raise InputError(cause, "Choose conditions within that range.", key=key)
-            census = np.sum([file.census[species] for file in source.files], axis=0)
-            if source.files and kelvin > _HOT_K and census.max() < _HOT_LINES_PER_CM * CENSUS_PER_CM:
+            if species == "h2o" and not source.span and kelvin < _COOL_K:
+                self._inputs.log.warn(
+                    f"The built-in steam is coarse below {_COOL_K:g} K. The manual gives its error there."
+                )
+            if (
+                source.census is not None
+                and kelvin > _HOT_K
+                and source.census.max() < _HOT_LINES_PER_CM * CENSUS_PER_CM
+            ):
                 self._inputs.log.warn(
                     f"The {FORMULAS[species]} lines are as few as HITRAN's, which lacks many that absorb "
                     f"above {_HOT_K:g} K. HITEMP has them."
@@ -200,28 +227,23 @@ class GasData:
         source_K: float,
         length_m: float,
         span: tuple[float, float] = WHOLE_SPECTRUM,
-    ) -> tuple[str, Key, Array] | None:
+    ) -> tuple[str, Key, tuple[float, float]] | None:
         """If the user's data miss bands that matter here: which, the recipe's key, and what they do reach."""
-        weight = planck_shape(_CENSUS_MIDDLES, source_K) * (
-            np.abs(_CENSUS_MIDDLES - np.clip(_CENSUS_MIDDLES, *span)) < CENSUS_PER_CM / 2
-        )
+        wavenumber = span[0] + (span[1] - span[0]) * (np.arange(_PROBES) + 0.5) / _PROBES
         for species in present(gas):
-            source = self.sources[species]
-            usual = weight * (
-                1 - bands.band_transmittance(*_BUILT_IN[species][1](gas, _CENSUS_MIDDLES, gas_K), length_m)
-            )
-            if source.known is not None and usual @ source.known < COVERED * usual.sum():
-                worst = _CENSUS_MIDDLES[np.argmax(usual * (1 - source.known))]
+            if not (source := self.sources[species]).span:
+                continue
+            usual = 1 - bands.band_transmittance(*_BUILT_IN[species][1](gas, wavenumber, gas_K), length_m)
+            weight, known = usual * planck_shape(wavenumber, source_K), source.reaches(wavenumber)
+            if span != WHOLE_SPECTRUM and known.mean() < COVERED:
+                weight = np.ones(_PROBES)  # the built-in bands cannot vouch for a part of the spectrum
+            if (share := weight[known].sum() / max(weight.sum(), 1e-300)) < COVERED and weight.any():
                 text = (
-                    f"The data for {FORMULAS[species]} reach only "
-                    f"{math.floor(100 * (usual @ source.known) / usual.sum())} % "
-                    f"of its absorption: there are none near {worst:.0f} cm⁻¹, for one."
+                    f"The data for {FORMULAS[species]} reach only {math.floor(100 * share)} % of "
+                    f"{'its absorption' if span == WHOLE_SPECTRUM else 'the range'}: "
+                    f"there are none near {wavenumber[np.argmax(weight * ~known)]:.0f} cm⁻¹, for one."
                 )
-                ends = (
-                    _CENSUS_MIDDLES[np.flatnonzero(source.known)[[0, -1]]]
-                    + np.array([-0.5, 0.5]) * CENSUS_PER_CM
-                )
-                return text, ("lines" if source.files else "steam_table",), ends
+                return text, ("lines" if source.files else "steam_table",), source.span
         return None
 
     def medium(self, gas: Gas, kelvins: Sequence[float]) -> Medium:

@@ -30,6 +30,7 @@ MOLECULES = {"h2o": 1, "co2": 2}
 STEP_PER_CM = 0.01
 CENSUS_PER_CM = 25.0
 _BINS = round(HIGHEST_PER_CM / CENSUS_PER_CM)
+_LOWEST, _HIGHEST, _NO_ENERGY, _REPEATS = _FACTS = range(_BINS, _BINS + 4)
 _UNUSED_S = 60 * 86400
 _CACHE_BYTES = 8 * 2**30
 
@@ -37,9 +38,10 @@ _CACHE_BYTES = 8 * 2**30
 @dataclass(frozen=True, eq=False)
 class LineFile:
     path: Path
-    sha256: str
     census: dict[str, Array]
     """For each gas, its lines in each `CENSUS_PER_CM`."""
+    spans: dict[str, tuple[float, float]]
+    sha256: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +97,23 @@ def _pieces(path: Path, step: str, inputs: Inputs) -> Iterator[hitran.Lines]:
             yield lines
 
 
+def _count(path: Path, inputs: Inputs) -> Array:
+    """A row for other gases, and one for each of `MOLECULES`: the census, and then the `_FACTS`."""
+    found = np.zeros((len(MOLECULES) + 1, _BINS + len(_FACTS)))
+    found[:, _LOWEST] = np.inf
+    for lines in _pieces(path, "reading", inputs):
+        centres, row = (
+            lines.values[voigt.CENTRE],
+            np.where(lines.molecule > len(MOLECULES), 0, lines.molecule),
+        )
+        np.add.at(found, (row, np.minimum(centres // CENSUS_PER_CM, _BINS - 1).astype(int)), 1)
+        np.minimum.at(found[:, _LOWEST], row, centres)
+        np.maximum.at(found[:, _HIGHEST], row, centres)
+        np.add.at(found[:, _NO_ENERGY], row, lines.values[voigt.LOWER_ENERGY] < 0)
+        found[0, _REPEATS] += lines.repeats
+    return found
+
+
 def survey(path: Path, inputs: Inputs) -> LineFile:
     with about(path):
         with streamed(path) as (stream, size):
@@ -103,18 +122,30 @@ def survey(path: Path, inputs: Inputs) -> LineFile:
                 inputs.report(path.name, share=stream.tell() / size)
                 digest.update(block)
                 head = head or block[:500]
-        if (census := _recalled(entry := _entry(digest.hexdigest()))) is None:
-            census = np.zeros((len(MOLECULES) + 1, _BINS))  # other gases come first
-            for lines in _pieces(path, "reading", inputs):
-                place = np.minimum(lines.values[voigt.CENTRE] // CENSUS_PER_CM, _BINS - 1).astype(int)
-                np.add.at(census, (np.where(lines.molecule > len(MOLECULES), 0, lines.molecule), place), 1)
-            _keep(entry, census)
-        if not census[1:].any():
+        if (found := _recalled(entry := _entry(digest.hexdigest(), _FACTS))) is None:
+            _keep(entry, found := _count(path, inputs))
+        if not found[1:, :_BINS].any():
             raise InputError("The file has no line of H₂O or CO₂.", "Download the lines of one of them.")
     inputs.record(SpectrumFile(path, hitran.NAME, digest.hexdigest(), (), {}, b"synthetic" in head.lower()))
-    if others := census[0].sum():
-        inputs.log.about(path.name).warn(f"its {others:,.0f} lines of other gases were left out.")
-    return LineFile(path, digest.hexdigest(), {name: census[number] for name, number in MOLECULES.items()})
+    for count, words in (
+        (found[0, :_BINS].sum(), "of other gases were left out"),
+        (
+            found[1:, _NO_ENERGY].sum(),
+            "with no lower energy are taken to start from the ground state, and so are too weak in hot gas",
+        ),
+        (found[0, _REPEATS], "are copies of others, and count twice"),
+    ):
+        if count:
+            inputs.log.about(path.name).warn(f"{count:,.0f} lines {words}.")
+    return LineFile(
+        path,
+        {name: found[number, :_BINS] for name, number in MOLECULES.items()},
+        {
+            name: (float(found[number, _LOWEST]), float(found[number, _HIGHEST]))
+            for name, number in MOLECULES.items()
+        },
+        digest.hexdigest(),
+    )
 
 
 @cache

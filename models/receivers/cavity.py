@@ -66,6 +66,10 @@ class State:
     converged: bool
     stalled: bool
     """The flow has gone to nothing, so the outlet temperature is out of reach."""
+    shifts: Array
+    """Once it has converged, a row for each batch: how far it alone would move each
+    temperature, and the flow.
+    """
 
 
 def _radiation(
@@ -91,7 +95,7 @@ def _radiation(
             heats.append(heat)
             losses.append(lost)
             slopes += own if len(own) else 0
-    return np.mean(heats, axis=0), np.array(losses), slopes / (_BATCHES if careful else _WITH_SLOPES)
+    return np.array(heats), np.array(losses), slopes / (_BATCHES if careful else _WITH_SLOPES)
 
 
 def _first_guess(receiver: Receiver) -> Array:
@@ -142,22 +146,24 @@ def _equations(
     return misses, matrix
 
 
+def _shifts(receiver: Receiver, heats: Array, matrix: Array) -> Array:
+    misses = np.pad(heats - heats.mean(axis=0), ((0, 0), (0, 1)))
+    if receiver.stirred:
+        misses[:, -1], misses[:, : receiver.cells] = misses[:, : receiver.cells].sum(axis=1), 0
+    return np.asarray(np.linalg.solve(matrix, -misses.T).T, dtype=float)
+
+
 def solve(receiver: Receiver, points: SpectralPoints, seed: int, mapper: Mapper) -> Iterator[State]:
     """Newton's steps. The last state is the solution, if it has converged."""
     kelvins, most_flow = _first_guess(receiver), receiver.sunlight_W / receiver.rise
     flow = 0.7 * most_flow
     for number in range(_MOST_STEPS):
-        heat, losses, slopes = _radiation(receiver, points, kelvins, seed, mapper, number >= _QUICK_STEPS)
-        misses, matrix = _equations(receiver, kelvins, flow, heat, slopes)
+        heats, losses, slopes = _radiation(receiver, points, kelvins, seed, mapper, number >= _QUICK_STEPS)
+        misses, matrix = _equations(receiver, kelvins, flow, heats.mean(axis=0), slopes)
         imbalance, stalled = float(np.abs(misses).sum() / receiver.sunlight_W), flow < _LEAST_FLOW * most_flow
-        yield State(
-            kelvins,
-            flow,
-            losses / receiver.sunlight_W,
-            imbalance,
-            imbalance < BALANCE and not stalled,
-            stalled,
-        )
+        converged = imbalance < BALANCE and not stalled
+        shifts = _shifts(receiver, heats, matrix) if converged else np.empty((0, len(misses)))
+        yield State(kelvins, flow, losses / receiver.sunlight_W, imbalance, converged, stalled, shifts)
         if imbalance < BALANCE or stalled or not math.isfinite(imbalance):
             return
         step = np.linalg.solve(matrix, -misses)

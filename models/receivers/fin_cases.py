@@ -7,16 +7,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emissa.models.dielectric import Array
-from emissa.models.receivers.fins import BEAM, FIRST_ROW, Fins, trace_fins
-from emissa.models.transport.cases import standard_error, trace
+from emissa.models.receivers.fins import BASE, BEAM, FIRST_ROW, HEIGHT, PITCH, Fins, trace_fins
+from emissa.models.transport.cases import trace
 from emissa.models.transport.chance import State
 from emissa.models.transport.sphere import Counts
 
 Law = Literal["constant", "short-wave", "infrared"]
 _LAW_POINTS = 1024
-_SCALE = 2**16
+_SCALE = 2**18
 """Energy is counted in such parts of a bundle, so that it adds up exactly."""
-_FEWEST_BATCHES = 8
+_FINER = 2**36
+_GROUPS = 16
+"""Each batch of the engine's is so many here, so that even one has a scatter."""
 _BATCHES, _HITS, _FIRST_SUM = range(3)
 
 
@@ -42,32 +44,45 @@ class FinCase:
         """Those where energy ends, and then all rows together."""
         return FIRST_ROW + len(self.fins.rows) + 1
 
+    @property
+    def _unit(self) -> float:
+        """About the most that a bundle weighs, by which the counts are divided so that they
+        cannot overflow.
+        """
+        if self.source < FIRST_ROW:
+            return 1.0
+        row = self.fins.rows[self.source - FIRST_ROW]
+        return float(2 * (row[HEIGHT] + row[BASE]) / min(row[PITCH], self.fins.width))
+
     def no_counts(self) -> Counts:
-        return np.zeros(_FIRST_SUM + 2 * self._places, dtype=np.int64)
+        """The batches and the hits; then by place the sums, and the sums of squares in two parts."""
+        return np.zeros(_FIRST_SUM + 3 * self._places, dtype=np.int64)
 
     def trace_batch(self, bundles: int, state: State, counts: Counts, stop: NDArray[np.bool_]) -> None:
-        energy = np.zeros(self._places)
+        sizes = np.bincount(np.arange(bundles) % _GROUPS)
+        energy = np.zeros((len(sizes), self._places))
         hits = trace_fins(
             self.fins, self.source, self.incidence, bundles, state, energy, np.empty((0, 4)), stop
         )
-        energy[-1] = energy[FIRST_ROW:].sum()
-        counts += np.rint(np.concatenate([[1, hits], _SCALE * energy, _SCALE * energy**2 / bundles])).astype(
-            np.int64
-        )
+        energy[:, -1] = energy[:, FIRST_ROW:].sum(axis=1)
+        energy /= self._unit
+        fine, coarse = np.modf(_SCALE * (energy**2 / sizes[:, None]).sum(axis=0))
+        found = [[len(sizes), hits], _SCALE * energy.sum(axis=0), coarse, _FINER * fine]
+        counts += np.rint(np.concatenate(found)).astype(np.int64)
 
     def shares(self, counts: Counts, bundles: int) -> Array:
-        return counts[_FIRST_SUM : _FIRST_SUM + self._places] / _SCALE / bundles
+        return self._unit * counts[_FIRST_SUM : _FIRST_SUM + self._places] / _SCALE / bundles
 
     def errors(self, counts: Counts, bundles: int) -> Array:
-        """From the scatter between batches; with too few, that of bundles which are absorbed whole."""
-        shares = self.shares(counts, bundles)
-        if counts[_BATCHES] < _FEWEST_BATCHES:
-            total = max(float(shares[:-1].sum()), 1.0)
-            return total * standard_error(shares / total, bundles)
-        variance = (counts[_FIRST_SUM + self._places :] / _SCALE - bundles * shares**2) / (
+        """From the scatter between batches.
+
+        A share that was never seen may still be as large as one bundle.
+        """
+        shares, (_, coarse, fine) = self.shares(counts, bundles), counts[_FIRST_SUM:].reshape(3, -1)
+        variance = (self._unit**2 * (coarse + fine / _FINER) / _SCALE - bundles * shares**2) / (
             counts[_BATCHES] - 1
         )
-        return np.sqrt(np.maximum(variance, 0) / bundles)
+        return np.where(shares > 0, np.sqrt(np.maximum(variance, 0) / bundles), self._unit / bundles)
 
     def hits(self, counts: Counts) -> int:
         return int(counts[_HITS])
@@ -79,7 +94,7 @@ class FinCase:
             x,
             np.array([np.random.SeedSequence([*self.key, number]).generate_state(1)[0]], np.uint64),
         )
-        trace_fins(self.fins, self.source, self.incidence, 1, state, np.zeros(self._places), path, stop)
+        trace_fins(self.fins, self.source, self.incidence, 1, state, np.zeros((1, self._places)), path, stop)
         return path[np.isfinite(path[:, 0])]
 
 

@@ -75,6 +75,26 @@ def _face_normal(row: Array, side: float) -> tuple[float, float]:
 
 
 @helper
+def _touching(fins: Fins, row: Array) -> float:
+    """A distance that is lost in rounding."""
+    return float(1e-9 * row[PITCH] + 1e-14 * fins.width)
+
+
+@helper
+def _reflected_diffusely(
+    fins: Fins, row: int, colour: int, nx: float, ny: float, state: State
+) -> tuple[float, float]:
+    """A direction is taken as often as the surface reflects from it, which keeps an angular
+    law reciprocal.
+    """
+    while True:
+        across, down = _diffuse(nx, ny, state)
+        constant = fins.laws[row, 0, 0] == 1
+        if constant or uniform(state) >= _emissivity(fins, row, colour, across * nx + down * ny):
+            return across, down
+
+
+@helper
 def _to_side(fins: Fins, ray: Ray) -> float:
     if fins.sides == PERIODIC or ray.across == 0:
         return math.inf
@@ -111,8 +131,12 @@ def _step(fins: Fins, ray: Ray) -> tuple[Ray, int, float, float]:
             return ray, BACK if onward > 0 else FRONT, 0.0, 0.0
         distance = abs((fins.rows[number, TOP] + fins.rows[number, HEIGHT] * (onward < 0) - ray.y) / ray.down)
     wall, row = _to_side(fins, ray), fins.rows[number]
-    x, y = ray.x + min(distance, wall) * ray.across, ray.y + min(distance, wall) * ray.down
-    if wall < distance:
+    at_side = (distance - wall) * abs(ray.across) > _touching(
+        fins, row
+    )  # a fin that lies on a side comes first
+    travel = wall if at_side else distance
+    x, y = ray.x + travel * ray.across, ray.y + travel * ray.down
+    if at_side:
         return (
             Ray(x, y, -ray.across, ray.down, ray.level, ray.channel),
             SIDES if fins.sides == BLACK else -1,
@@ -155,7 +179,7 @@ def _emitted(fins: Fins, number: int, colour: int, state: State) -> tuple[Ray, f
         nx, ny, level, channel = 0.0, 1.0 if far else -1.0, 2 * number + 2 * far, 0.0
         x, y = centre + (share - 0.5) * row[BASE if far else TIP], row[TOP] + far * row[HEIGHT]
     across, down = _diffuse(nx, ny, state)
-    inside = fins.sides == PERIODIC or 0 <= x <= fins.width
+    inside = fins.sides == PERIODIC or 0 < x + 2 * _touching(fins, row) * np.sign(nx) < fins.width
     weight = (
         inside * _emissivity(fins, number, colour, across * nx + down * ny) * perimeter * slots / fins.width
     )
@@ -191,13 +215,14 @@ def trace_fins(
     path: Array,
     stop: NDArray[np.bool_],
 ) -> int:
-    """Add to the `energy` at each place, and return the number of hits.
+    """Add to the `energy` at each place, in one row after another, and return the number of hits.
 
     A `path` that is not empty is for drawing one bundle, which enters at its first x and is absorbed whole.
     It takes x, y and the direction at each corner; the last has no direction unless the bundle leaves.
     """
     hits = 0
-    for _ in range(bundles):
+    for bundle in range(bundles):
+        group = bundle % len(energy)
         colour = int(uniform(state) * fins.normal_emissivities.shape[1])
         ray, weight = _launched(fins, source, incidence, colour, state)
         weak, steps = _WEAK * weight, 0
@@ -211,16 +236,16 @@ def trace_fins(
             if steps < len(path) and place != FRONT and place != BACK:
                 path[steps, 0], path[steps, 1] = ray.x, ray.y
             if 0 <= place < FIRST_ROW or steps > _MOST_STEPS:
-                energy[place if 0 <= place < FIRST_ROW else LOST] += weight
+                energy[group, place if 0 <= place < FIRST_ROW else LOST] += weight
                 weight = 0.0
             elif place >= FIRST_ROW:
                 hits, cosine = hits + 1, ray.across * nx + ray.down * ny
                 taken = _emissivity(fins, place - FIRST_ROW, colour, cosine)
                 taken = weight * (taken if weight > weak else 1.0 * (uniform(state) < taken))
-                energy[place] += taken
+                energy[group, place] += taken
                 weight -= taken
                 across, down = ray.across - 2 * cosine * nx, ray.down - 2 * cosine * ny
                 if uniform(state) >= fins.rows[place - FIRST_ROW, SPECULARITY]:
-                    across, down = _diffuse(nx, ny, state)
+                    across, down = _reflected_diffusely(fins, place - FIRST_ROW, colour, nx, ny, state)
                 ray = Ray(ray.x, ray.y, across, down, ray.level, ray.channel)
     return hits

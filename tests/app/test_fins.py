@@ -92,7 +92,8 @@ def random_row(random, first):
         "emissivity": random.uniform(0.1, 0.8),
     }
     row |= {"specularity": random.uniform(), "gap_mm": 0 if first else float(random.choice([0, 3]))}
-    return row
+    law = str(random.choice(["constant", "short-wave", "infrared"]))
+    return row | ({} if law == "constant" else {"law": law, "emissivity_max": 0.95})
 
 
 @pytest.mark.parametrize("seed", range(9))
@@ -124,6 +125,15 @@ def test_mirror_sides_about_a_symmetric_row_are_periodic_ones(bench):
     assert agrees(one, other.value, 2 * other.uncertainty)
 
 
+@pytest.mark.parametrize("pitch", [0.1, 1.1, 2.54, 10])
+@pytest.mark.parametrize("sides", ["black", "mirror"])
+def test_a_thin_fin_on_a_side_hides_it(bench, pitch, sides):
+    row = PLATES | {"pitch_mm": pitch, "height_mm": 2 * pitch, "offset_mm": pitch / 2}
+    result = fins(bench, row, angle=40, sides=sides, width_mm=3 * pitch, bundles=30_000)
+    assert agrees(value(result, "transmittance"), between_mirrors(40, 0.7))
+    assert value(result, "reciprocity_standard_errors").value < 4
+
+
 def test_black_sides_take_their_shadow(bench):
     result = fins(bench, PLATES | {"pitch_mm": 1000}, angle=45, sides="black", width_mm=50)
     assert agrees(value(result, "side_loss"), 20 / 50)
@@ -146,14 +156,18 @@ def test_a_spectrum_is_weighted_after_the_reflections_and_not_before(bench):
     assert warned(fins(bench, groove | {"measured": short}), "0.3–1.1 µm alone")
 
 
-def test_the_standard_errors_are_the_scatter_between_seeds(bench):
-    row = PLATES | {"specularity": 0}
-    found = [
-        value(fins(bench, row, angle=30, seed=seed, bundles=40_000), "absorptance") for seed in range(40)
-    ]
-    assert np.std([v.value for v in found], ddof=1) == pytest.approx(
-        np.mean([v.uncertainty for v in found]), rel=0.3
-    )
+@pytest.mark.parametrize("bundles", [4000, 20_000])
+def test_the_standard_errors_are_the_scatter_between_seeds(bench, bundles):
+    keys = {"angle": 80, "sides": "mirror", "width_mm": 10, "bundles": bundles}
+    results = [fins(bench, PLATES | {"emissivity": 0.65}, seed=seed, **keys) for seed in range(60)]
+    for name, table in (
+        ("transmittance", "angles"),
+        ("exchange_area", "exchange"),
+    ):  # a millionth, and a row's own
+        found, errors = (
+            np.array([column(r, name + end, table)[-1] for r in results]) for end in ("", "_uncertainty")
+        )
+        assert found.std(ddof=1) == pytest.approx(np.median(errors), rel=0.3)
 
 
 def test_threads_change_no_number_and_a_target_is_met(bench):

@@ -108,8 +108,28 @@ def test_an_excerpt_gives_no_total(bench):
     assert all(warned(result, words) for words in ("no total", "HITEMP has them", "1 lines of other gases"))
     assert (
         "2 lines of lines.par" in result.findings.method
-        and "2000–2050" in result.findings.headlines[0].detail
+        and "2010–2041" in result.findings.headlines[0].detail
     )
+
+
+def test_a_mean_is_over_the_datas_own_range_and_any_other_is_warned_of(bench):
+    name = bench.table("k.csv", "nu_cm-1,300K,2500K", 1e3, 1e3, x=np.arange(3700.0, 3801, 25))
+    result = bench.run("gas-column", **STEAM, steam_table=name)
+    assert (
+        value(result, "band_absorptivity").value == pytest.approx(1)
+        and "3700–3800" in result.findings.headlines[0].detail
+    )
+    assert warned(
+        bench.run("gas-column", **STEAM, steam_table=name, range_cm1=[3675, 3825]), "66 % of the range"
+    )
+    assert warned(by_line(bench, line_list([2010, 2020]), range_cm1=[2002, 2008]), "0 % of the range")
+    assert warned(bench.run("gas-column", **STEAM, range_cm1=[10_300, 11_000]), "lacks the weak bands")
+    assert warned(bench.run("gas-column", **STEAM | {"gas_K": 500}), "coarse below")
+
+
+def test_copied_lines_and_unknown_energies_are_warned_of(bench):
+    result = by_line(bench, line_list([2010, 2010, 2020]) + line_list([2015], energy=-1))
+    assert warned(result, "1 lines are copies") and warned(result, "1 lines with no lower energy")
 
 
 def test_files_add_whatever_their_order_pieces_and_line_ends(bench, monkeypatch):
@@ -125,7 +145,7 @@ def test_files_add_whatever_their_order_pieces_and_line_ends(bench, monkeypatch)
     assert (
         kappa(result) == pytest.approx(whole, rel=1e-5) and result.synthetic and not warned(result, "overlap")
     )
-    bench.put("copy.par", (bench.folder / "lines.par").read_bytes())
+    bench.put("copy.par", (bench.folder / "lines.par").read_bytes().replace(b"\n", b"\r\n"))
     assert "count twice" in bench.error("gas-column", **STEAM, lines=["lines.par", "copy.par"]).cause
 
 

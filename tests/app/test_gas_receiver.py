@@ -84,12 +84,29 @@ def test_the_papers_window(bench):
     assert 870 < value(result, "window_K").value < 1010
 
 
-def test_errors_are_the_scatter_between_seeds_and_threads_change_nothing(bench):
-    results = [bench.run("gas-receiver", **QUICK | {"bundles": 20_000, "seed": seed}) for seed in range(25)]
-    found = [value(result, "efficiency") for result in results]
-    assert np.std([v.value for v in found], ddof=1) == pytest.approx(
-        np.mean([v.uncertainty for v in found]), rel=0.4
+def test_the_grids_error_is_what_finer_cells_bring(bench):
+    keys = QUICK | {"outlet_K": 1900, "axial_cells": 16}
+    coarse, fine = (
+        bench.run("gas-receiver", **keys | more) for more in ({}, {"axial_cells": 128, "radial_cells": 8})
     )
+    missing = value(coarse, "efficiency").value - value(fine, "efficiency").value
+    assert value(coarse, "grid_error").value == pytest.approx(missing, rel=0.5) and warned(
+        coarse, "cells are coarse"
+    )
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [{"window_mm": 10}, {"h2o_fraction": 0, "co2_fraction": 0.002, "flow": "well-stirred", "window_mm": 10}],
+)
+def test_errors_are_the_scatter_between_seeds_and_threads_change_nothing(bench, keys):
+    results = [
+        bench.run("gas-receiver", **QUICK | keys | {"bundles": 20_000, "seed": seed}) for seed in range(25)
+    ]
+    for name in ("efficiency", "back_plate_K", "window_K"):
+        found = [value(result, name) for result in results]
+        ratio = np.std([v.value for v in found], ddof=1) / np.mean([v.uncertainty for v in found])
+        assert 0.5 < ratio < 1.4, name
     assert run_recipe(results[0].recipe, compute=Compute(1)).findings.values == results[0].findings.values
 
 
@@ -114,6 +131,14 @@ def test_a_sweep_has_each_receivers_own_numbers_or_its_reason(bench):
     assert list(efficiency[1]) == [value(mixed, "efficiency").value, value(result, "efficiency").value]
     assert np.isnan(efficiency[[0, 2]]).all() and "not hotter" in status[0, 0] and "2500 K" in status[2, 1]
     assert warned(result, "4 of the sweep's 6") and "Edwards" in result.findings.method
+
+
+def test_a_sweep_goes_on_without_its_own_receiver_and_tells_of_doubtful_rows(bench):
+    keys = QUICK | {"outlet_K": 2600, "window_mm": 50, "solar_flux_kW_m2": 5000, "flow": "well-stirred"}
+    result = bench.run("gas-receiver", **keys, sweep={"outlet_K": [2400, 2600]})
+    assert list(result.findings.values) == ["receivers_solved"] and warned(result, "itself")
+    assert warned(result, "silica creeps") and "creeps" in column(result, "warnings", "sweep")[0]
+    assert "2500 K" in bench.error("gas-receiver", **keys, sweep={"outlet_K": [2600]}).cause
 
 
 def test_efficiency_rises_with_flux_and_size(bench):

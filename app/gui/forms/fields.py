@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from PySide6.QtCore import QTimer, Signal
+from PySide6.QtCore import QEvent, QTimer, Signal
+from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from emissa.app.gui.widgets import Choice, Part, column, label, row, tip
@@ -42,6 +43,15 @@ class Entry(QLineEdit):
         self._pause.timeout.connect(self.typed)
         self.textEdited.connect(lambda: self._pause.start())
         self.editingFinished.connect(self.flush)
+
+    def event(self, event: QEvent) -> bool:
+        """Undo and Redo are the project's, unless something is still being typed."""
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent) and not self.typing:
+            keys = QKeySequence.StandardKey
+            if event.matches(keys.Undo) or event.matches(keys.Redo):
+                event.ignore()
+                return True
+        return super().event(event)
 
     def wait_for_enter(self) -> None:
         """Report only when the typing ends, where an edit builds the form again."""
@@ -136,6 +146,14 @@ class NumberField(TextField):
 
 class NumbersField(NumberField):
     FORM = "plain numbers, with semicolons between them,"
+
+    def __init__(self, title: str, hint: str = "", unit: str = "", placeholder: str = "") -> None:
+        super().__init__(title, hint, unit, placeholder)
+        self.entry.editingFinished.connect(self._spell_out)
+
+    def _spell_out(self) -> None:
+        """So that 0,30 shows as the one number that it was read as."""
+        self.entry.setText(self.format(self._typed() or ()))
 
     def parse(self, text: str) -> Any:
         return [number_in(part) for part in re.split(r"[;\s]+|,\s+", text.rstrip(",")) if part]

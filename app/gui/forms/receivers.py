@@ -30,7 +30,7 @@ _LAWS = ("constant", "Constant"), ("short-wave", "Short-wave, eq. 1"), ("infrare
 _SWEEPS = {
     "outlet_K": ("Outlet", "", "K"),
     "inlet_K": ("Inlet", "", "K"),
-    "h2o_fraction": ("H₂O", "CO₂ makes up the difference.", ""),
+    "h2o_fraction": ("H₂O in CO₂", "The steam's fraction. CO₂ makes up the difference.", ""),
     "solar_flux_kW_m2": ("Solar flux", "", "kW/m²"),
     "cavity_diameter_m": ("Diameter", "The length and the aperture keep their proportions.", "m"),
 }
@@ -61,7 +61,7 @@ class FinForm(Form):
         self.links({"Add a row like the last": self._add})
         self.tab("Light")
         hint = "From the normal, with semicolons between them."
-        self.add(("incidence_deg",), NumbersField("Incidence", hint, "°", "0 to 80, by 10"))
+        self.add(("incidence_deg",), NumbersField("Incidence", hint, "°", "0; 10; 20; … 80"))
         sides = ("periodic", "Periodic"), ("mirror", "Mirrors"), ("black", "Black")
         self.add(
             ("sides",),

@@ -72,3 +72,18 @@ def test_a_cancelled_sweep_keeps_its_rows_and_the_field_reopens(user, bench):
     later.drop(bench.folder / "lab.emissa")
     later.plots.choose("Field")
     assert later.plots.plot.picture.cells.shape == (8, 8) and "Temperature (K)" in later.plots.legend.text()
+
+
+def test_undo_works_from_a_field_and_brings_a_long_result_back(user):
+    user.command("example fin-array")
+    before, entry = user.result, user.field("incidence_deg").entry
+    user.type(entry, "0,30")
+    assert entry.text() == "0.3" and user.result is not before
+    user.window.activateWindow()
+    user.field("row", 0, "pitch_mm").entry.setFocus()
+    user.wait()
+    user.qtbot.keySequence(user.field("row", 0, "pitch_mm").entry, "Ctrl+Z")
+    user.wait()
+    assert user.result is before
+    user.command("reload")
+    assert user.result is not before and user.result.findings.values == before.findings.values
