@@ -81,6 +81,10 @@ def read_lines(stream: BinaryIO) -> Iterator[Lines]:
     """Blank lines, and those that start with #, are passed over."""
     if (start := stream.read(4)).startswith(_PACKED):
         raise InputError("This is a packed file.", "Unpack it, and name the .par file.")
+    if start.startswith((b"\xff\xfe", b"\xfe\xff")):
+        raise InputError(
+            "The list has been saved as UTF-16.", "Save it as ANSI or UTF-8, or use it as downloaded."
+        )
     stream.seek(3 if start.startswith(b"\xef\xbb\xbf") else 0)
     done = 0
     while piece := stream.read(_PIECE_BYTES):

@@ -25,10 +25,15 @@ class BandTable(NamedTuple):
 
 def read_band_table(sheet: Sheet) -> BandTable:
     place, headings = sheet.headings()
-    named = [name for name in headings if name]
+    named = [
+        name for name in headings if _WAVENUMBER.search(name) or re.search(r"\d", name)
+    ]  # and no remarks
+    named.sort(key=lambda name: not _WAVENUMBER.search(name))
     where = sheet.place(max(place, 0))
     if len(named) < 2 or not _WAVENUMBER.search(named[0]):
-        raise InputError("The first column is not headed as a wavenumber.", _LAYOUT, place=where)
+        raise InputError(
+            "There is no column of wavenumbers with temperatures beside it.", _LAYOUT, place=where
+        )
     kelvins = []
     for name in named[1:]:
         if not (found := _KELVIN.fullmatch(name.strip())) or float(found[1]) in kelvins:

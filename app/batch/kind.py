@@ -1,6 +1,7 @@
 """The ``batch`` recipe: one method over many samples, with their totals, spectra and differences."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import Annotated
@@ -57,12 +58,21 @@ def _samples(recipe: BatchRecipe, method: Method, inputs: Inputs) -> dict[str, l
     return by_sample(scans, recipe.repeats)
 
 
+def _bare(name: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", name.lower())) + " "
+
+
 def _reference(name: str, samples: dict[str, list[Scan]], method: Method) -> Reduced | None:
-    for stem in (stem for stem in samples if f"{name.lower()}, ".startswith(f"{stem.lower()}, ")):
-        for found in method.reduce(stem, samples[stem], keep_errors=True):
-            if found.name == name and found.curve:
-                return found
-    return None
+    """The sample of that name, or else the only one that has it but for punctuation and letter case."""
+    alike = [
+        found
+        for stem in samples
+        if _bare(name).startswith(_bare(stem))
+        for found in method.reduce(stem, samples[stem], keep_errors=True)
+        if found.curve and _bare(found.name) == _bare(name)
+    ]
+    alike = [found for found in alike if found.name == name] or alike
+    return alike[0] if len(alike) == 1 else None
 
 
 def _problem(error: InputError) -> str:

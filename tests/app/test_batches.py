@@ -91,6 +91,14 @@ def test_names_that_differ_by_a_sign_a_decimal_or_a_date_are_not_repeats(bench, 
     assert totals(result) == pytest.approx({names[0]: 0.9, names[1]: 0.8})
 
 
+def test_the_sample_to_compare_with_needs_its_punctuation_only_to_be_unambiguous(bench, method):
+    files = scans(bench, **{"mix 1.5 fired": 0.1, "coat+": 0.2, "coat-": 0.3})
+    for name, expected in (("mix 1 5 fired", -0.1), ("coat-", 0.1)):
+        result = bench.run("batch", recipe=method, files=files, compare_with=name)
+        assert totals(result, "solar_absorptance_difference")["coat+"] == pytest.approx(expected)
+    assert warned(bench.run("batch", recipe=method, files=files, compare_with="coat"), "no differences")
+
+
 def test_letter_case_tells_samples_apart_and_other_words_are_warned_of(bench, method):
     files = scans(bench, Pa_1=0.1, PA_2=0.2, tile_total=0.3, tile_diffuse=0.29)
     result = bench.run("batch", recipe=method, files=files)

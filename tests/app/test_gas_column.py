@@ -112,6 +112,13 @@ def test_an_excerpt_gives_no_total(bench):
     )
 
 
+def test_a_tables_columns_may_be_in_any_order_and_have_remarks(bench):
+    bench.put("a.csv", "nu_cm-1,300K,2500K\n100,1,2\n200,3,4\n300,5,6\n")
+    bench.put("b.csv", "2500 K;Remarks;Wavenumber (1/cm);300 K\n6,0;last;300;5\n2;;100;1\n4;;200;3\n")
+    one, other = (kappa(bench.run("gas-column", **STEAM, steam_table=name)) for name in ("a.csv", "b.csv"))
+    assert np.array_equal(one, other) and one.all()
+
+
 def test_a_mean_is_over_the_datas_own_range_and_any_other_is_warned_of(bench):
     name = bench.table("k.csv", "nu_cm-1,300K,2500K", 1e3, 1e3, x=np.arange(3700.0, 3801, 25))
     result = bench.run("gas-column", **STEAM, steam_table=name)
@@ -180,8 +187,9 @@ def test_fortrans_exponents_and_letters_for_isotopologues(bench):
         (line_list([2010], isotopologue="B"), "isotopologue 12"),
         ("BZh91AY", "Unpack"),
         ("", "no line of H₂O or CO₂"),
+        (line_list([2010]).encode("utf-16"), "UTF-16"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_a_faulty_list_is_refused(bench, text, words):
     bench.put("lines.par", text)
