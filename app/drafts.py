@@ -71,9 +71,7 @@ def files_in(draft: Draft) -> list[Path]:
 
 
 def answered(draft: Draft, error: InputError, setting: str, value: str | int, alike: Sequence[str]) -> Draft:
-    """A copy in which the file that `error` asks about has the `setting`, as have the files
-    that are `alike`.
-    """
+    """A copy in which the file that `error` asks about, and those `alike`, have the `setting`."""
     asked = error.file.as_posix() if error.file else None
     for key, source in list(sources_in(draft)):
         itself = source["file"] == asked and key[: len(error.key)] == error.key[: len(key)]

@@ -88,6 +88,13 @@ class Findings:
     """By name, what can be kept as a recipe's material."""
 
     @property
+    def has_uncertainties(self) -> bool:
+        columns = (name for table in self.tables.values() for name in table.columns)
+        return any(value.uncertainty for value in self.values.values()) or any(
+            "uncertainty" in name for name in columns
+        )
+
+    @property
     def main_table(self) -> tuple[str, Table]:
         name = next(name for name in ("spectrum", *self.tables) if name in self.tables)
         return name, self.tables[name]

@@ -1,6 +1,4 @@
-"""Fins traced from cell to cell against a search over all surfaces, the paper's gas receiver,
-and line lists.
-"""
+"""Fins from cell to cell against a search over all surfaces, the paper's gas receiver, and line lists."""
 
 import math
 import sys

@@ -33,9 +33,7 @@ def absorptances(table: object, kelvins: object, paths: object) -> np.ndarray:
 
 
 def refit() -> None:
-    """To the bands' absorptances, and to their means under cool and hot blackbodies, over four
-    decades of path.
-    """
+    """To the bands' absorptances, and to their means under cool and hot blackbodies."""
     paths = [(1, length) for length in (0.03, 0.3, 2, 8, 30, 100)]
     wanted = absorptances(TABLE, KELVINS, paths)
     planck = np.array([25 * planck_shape(WAVENUMBER, kelvin) for kelvin in (600, 1200, 2400)])

@@ -1,6 +1,4 @@
-"""A hot sample's emittance against a blackbody, with its temperature and path factor (Chen
-2022, chapter 5).
-"""
+"""A hot sample's emittance against a blackbody, with its temperature and path factor (Chen 2022, 5)."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace

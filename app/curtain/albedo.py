@@ -1,6 +1,4 @@
-"""The ``albedo`` recipe: the share of what a curtain takes from a beam that it scatters (Stahl
-1986, section V).
-"""
+"""The ``albedo`` recipe: the scattered share of what a curtain takes from a beam (Stahl 1986, V)."""
 
 import math
 from typing import Annotated

@@ -1,6 +1,4 @@
-"""The ``areal-density`` recipe: solar absorptance against the mass per area of a layer (Stahl
-1986, section III).
-"""
+"""The ``areal-density`` recipe: solar absorptance against a layer's mass per area (Stahl 1986, III)."""
 
 from typing import Annotated
 

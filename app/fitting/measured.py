@@ -1,6 +1,4 @@
-"""The measured spectrum that a model is set beside: from a file, or from a reduction that the
-recipe carries.
-"""
+"""The measured spectrum that a model is set beside: from a file, or from a nested reduction."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

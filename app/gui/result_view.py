@@ -144,7 +144,7 @@ class ResultView(QFrame):
 
     def _describe(self, result: Result | None, warnings: Sequence[str]) -> None:
         self.headlines.show_lines(result.findings.headlines if result else ())
-        stated = result and any(line.value.uncertainty for line in result.findings.headlines)
+        stated = result and result.findings.has_uncertainties
         self.method.setText(
             f"{result.findings.method}." + f" {COVERAGE_STATEMENT}." * bool(stated) if result else ""
         )

@@ -35,6 +35,7 @@ _WORD = re.compile(
     r"|(?:(?<![^\s_])-(?=\d))?(?:[^\W_]|[+=%&°<>*−±~]|(?<=\d)[.,](?=\d))+(?:(?<=\w)-(?![^\s_]))?"
 )
 """Signs, decimal marks and dates stay within a word, since they tell samples apart."""
+_PIECE = re.compile(r"(?<![\d.])(?:100|0)%|(?:[^\W_]|(?<=\d)[.,](?=\d))+")
 _EXTENSION = re.compile(r"\.(csv|txt|asc|dat|dpt|tsv|prn|xy|sp[acg]?|jws|j?dx|xlsx|\d+)$", re.I)
 
 
@@ -56,21 +57,22 @@ class Name:
     glass: bool
     """It names a window's material and nothing else."""
     stem: str = ""
-    """All its words but the final number."""
+    """The whole name, but for a final number."""
+
+
+def _without_number(word: str) -> tuple[str, ...]:
+    found = re.fullmatch(r"([^\W\d]{3,})(\d[\d.,]*)", word)
+    return found.groups() if found and found[1].lower() in _MEANING else (word,)
 
 
 def _words(name: str) -> list[str]:
     text = re.sub(r"(?i)(?<![a-z])(ref(?:erence)?|coupon|cert(?:ificate)?)2(?!\d)", r"\1 second", name)
     text = re.sub(r"(?i)(?<![\d.])(100|0) ?% ?[TR](?![a-z])", r"\1%", text)  # 100%T also serves reflectance
     text = re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z])", " ", text)
-    words = []
+    words: list[str] = []
     for whole in (word.replace(" ", "") for word in _WORD.findall(text)):
-        plain = re.findall(r"(?<![\d.])(?:100|0)%|[^\W_]+", whole)
-        for word in (
-            plain if not plain or _MEANING.keys() & map(str.lower, plain) else [whole]
-        ):  # as window+ref
-            parts = re.fullmatch(r"([^\W\d]{3,})(\d+)", word)
-            words += [*parts.groups()] if parts and parts[1].lower() in _MEANING else [word]
+        parts = [part for piece in _PIECE.findall(whole) for part in _without_number(piece)]
+        words += parts if not parts or _MEANING.keys() & map(str.lower, parts) else [whole]  # as window+ref
     return words
 
 
@@ -91,7 +93,8 @@ def _role(said: set[str], own_words: bool) -> str | None:
 
 
 def read_name(name: str, *, of_file: bool = True) -> Name:
-    words = _words(_EXTENSION.sub("", name) if of_file else name)
+    text = _EXTENSION.sub("", name) if of_file else name
+    words, stem = _words(text), re.sub(r"[ _#(.-]*\d+\)?$", "", text)
     number = words.pop() if words and words[-1].isdigit() else ""
     meanings = [_MEANING.get(word.lower()) for word in words]
     said = {meaning for meaning in meanings if meaning}
@@ -117,7 +120,7 @@ def read_name(name: str, *, of_file: bool = True) -> Name:
         second,
         baseline,
         glass,
-        " ".join(words),
+        stem,
     )
 
 

@@ -30,9 +30,7 @@ _SOLAR_UM, _FEWEST_SOLAR_POINTS = (0.3, 2.5), 15
 
 
 def _measured_columns(setup: Setup, inputs: Inputs) -> Columns:
-    """The measurement, and the slab whose smoothed coefficients are inverted from it (Chen
-    2022, Figure 4.4).
-    """
+    """The measurement, and the slab that is inverted from it and smoothed (Chen 2022, Figure 4.4)."""
     columns = {f"measured_{name}": curve.value for name, curve in setup.measured.items()}
     if not setup.measured.keys() >= set(PAIR):
         return columns

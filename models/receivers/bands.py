@@ -87,9 +87,7 @@ def steam_bands(table: SteamTable) -> BandModel:
 
 
 def _vibrations(changes: list[int], kelvin: float) -> tuple[float, float]:
-    """Edwards' sums over vibrational states, by which a band's strength and its overlap go
-    with temperature.
-    """
+    """Edwards' sums over vibrational states: how a band's strength and overlap go with temperature."""
     data, state = _data()["carbon_dioxide"], np.arange(120.0)
     energies = C2 * np.array(data["fundamentals"]) / kelvin
     strength, overlap = -math.expm1(-float(energies @ changes)), 1.0

@@ -67,9 +67,7 @@ class State:
     stalled: bool
     """The flow has gone to nothing, so the outlet temperature is out of reach."""
     shifts: Array
-    """Once it has converged, a row for each batch: how far it alone would move each
-    temperature, and the flow.
-    """
+    """Once converged, a row for each batch: how far it alone would move each temperature and the flow."""
 
 
 def _radiation(

@@ -46,9 +46,7 @@ class FinCase:
 
     @property
     def _unit(self) -> float:
-        """About the most that a bundle weighs, by which the counts are divided so that they
-        cannot overflow.
-        """
+        """About a bundle's weight. The counts are divided by it, so that they cannot overflow."""
         if self.source < FIRST_ROW:
             return 1.0
         row = self.fins.rows[self.source - FIRST_ROW]

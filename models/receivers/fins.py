@@ -31,9 +31,7 @@ class Fins(NamedTuple):
     normal_emissivities: Array
     """For each row, at equally likely wavelengths."""
     laws: Array
-    """For each row, by the cosine of incidence: the factors of the normal emissivity and of
-    the peak's excess.
-    """
+    """By row and cosine of incidence: the factors of the normal emissivity and of the peak's excess."""
     sides: int
     width: float
     """Between the sides; or, if they are periodic, a common period."""
@@ -84,9 +82,7 @@ def _touching(fins: Fins, row: Array) -> float:
 def _reflected_diffusely(
     fins: Fins, row: int, colour: int, nx: float, ny: float, state: State
 ) -> tuple[float, float]:
-    """A direction is taken as often as the surface reflects from it, which keeps an angular
-    law reciprocal.
-    """
+    """A direction is as likely as the surface reflects from it, which keeps a law reciprocal."""
     while True:
         across, down = _diffuse(nx, ny, state)
         constant = fins.laws[row, 0, 0] == 1

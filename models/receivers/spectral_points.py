@@ -30,9 +30,7 @@ class SpectralPoints(NamedTuple):
 
 @cache
 def _line_factors() -> Array:
-    """By overlap, the inverse Gaussian of mean 1 that Malkmus' model implies: its mean in each
-    equal slice.
-    """
+    """By overlap, the inverse Gaussian that Malkmus' model implies: its mean in each equal slice."""
     y, table = np.geomspace(1e-7, 1e7, 8001), []
     for shape in 2 * np.exp(_OVERLAPS):
         root = np.sqrt(shape / y)

@@ -104,6 +104,8 @@ def test_letter_case_tells_samples_apart_and_other_words_are_warned_of(bench, me
     result = bench.run("batch", recipe=method, files=files)
     assert totals(result) == pytest.approx({"Pa": 0.9, "PA": 0.8, "tile": 0.705})
     assert ["were averaged" in text for text in column(result, "warnings", "totals")] == [False, False, True]
+    signs = bench.run("batch", recipe=method, files=scans(bench, **{"tile_R+40": 0.1, "tile_R-40": 0.11}))
+    assert warned(signs, "were averaged")
 
 
 def test_a_changed_sample_or_calibration_is_never_served_from_memory(bench, method):

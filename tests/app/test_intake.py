@@ -33,6 +33,8 @@ def write(bench, *names, x=NM):
         ("2024-03-01 Zero line.asc", "zeroline"),
         ("0% baseline.csv", "zeroline"),
         ("Spectralon.txt", "reference"),
+        ("spectralon99%.txt", "reference"),
+        ("spectralon_2026-12-01.txt", "reference"),
         ("gold+ZnSe window.0", "window_reference"),
         ("quartz window.csv", "window"),
         ("black paint behind window.csv", "sample"),
