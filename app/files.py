@@ -11,6 +11,10 @@ from typing import BinaryIO
 from emissa.instruments.errors import InputError
 
 
+def absolute(path: Path) -> Path:
+    return Path(os.path.normpath(path.absolute()))
+
+
 def same_file(a: Path, b: Path) -> bool:
     try:
         return a.samefile(b)

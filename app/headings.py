@@ -1,4 +1,4 @@
-"""Tables as people read them, in the window and in a report."""
+"""Columns' names, and tables as people read them in the window and in a report."""
 
 import math
 from collections.abc import Sequence
@@ -27,10 +27,19 @@ _UNITS = {
 _WORDS = {"dscs": "cross section", "hg": "HG", "eps": "ε", "rms": "RMS", "h2o": "H₂O", "co2": "CO₂"}
 
 
+def _unit_in(name: str) -> str:
+    return next((suffix for suffix in _UNITS if name.endswith(suffix)), "")
+
+
+def uncertainty_column(name: str) -> str:
+    """The unit stays last, as in ``absorption_uncertainty_per_mm``."""
+    return f"{name.removesuffix(_unit_in(name))}_uncertainty{_unit_in(name)}"
+
+
 def heading(name: str) -> str:
     if ": " in name:  # a sample's own name follows
         return name[:1].upper() + name[1:]
-    suffix = next((suffix for suffix in _UNITS if name.endswith(suffix)), "")
+    suffix = _unit_in(name)
     words = " ".join(_WORDS.get(word, word) for word in name.removesuffix(suffix).split("_"))
     words = words if words.split(" ")[0] in ("n", "k", "ε", "r", "z") else words[:1].upper() + words[1:]
     return words.replace("ε inf", "ε∞") + (f" ({_UNITS[suffix]})" if suffix else "")

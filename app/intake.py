@@ -10,6 +10,7 @@ from emissa.app.batch.methods import kept_by_methods
 from emissa.app.drafts import Draft, files_in
 from emissa.app.emissometer.proposal import is_blackbody
 from emissa.app.exporting.results import written_tables
+from emissa.app.files import absolute
 from emissa.app.layouts import Layouts, remembered, with_layouts
 from emissa.app.project import Calculation, Project
 from emissa.app.proposals import is_spectral, propose
@@ -48,10 +49,6 @@ class Intake:
     """The files that the project already had."""
     kept: dict[Path, bytes] = field(default_factory=dict)
     problems: list[InputError] = field(default_factory=list)
-
-
-def absolute(path: Path) -> Path:
-    return Path(os.path.normpath(path.absolute()))
 
 
 def spectra_under(top: Path) -> list[Path]:

@@ -10,7 +10,7 @@ from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, mod
 
 from emissa.app.recipes import schema
 from emissa.app.recipes.inputs import Inputs
-from emissa.instruments.errors import InputError, about
+from emissa.instruments.errors import InputError, Key, about
 from emissa.instruments.spectrum import Array, Spectrum, SpectrumFile
 from emissa.models import library
 from emissa.models.dielectric import lorentz
@@ -168,6 +168,13 @@ def load_material(source: MaterialSource, inputs: Inputs) -> Material:
         )
     inputs.synthetic |= bool(source.synthetic)
     return Material(source.name or found.name, found.rays, span, found.source, found.caveats, found.grid)
+
+
+def required_material(source: MaterialSource | None, key: Key, inputs: Inputs) -> Material:
+    with about(key=key):
+        return load_material(
+            schema.required(source, (), "Material", "From the library, a file, or n and k."), inputs
+        )
 
 
 def record_use(material: Material, wavelength: Array, log: Log) -> None:

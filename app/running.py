@@ -17,7 +17,8 @@ from emissa.app.compute import Compute
 from emissa.app.drafts import Draft
 from emissa.app.exporting.results import distinct, file_stem, write_results
 from emissa.app.exporting.tables import Style
-from emissa.app.intake import absolute, spectra_under
+from emissa.app.files import absolute
+from emissa.app.intake import spectra_under
 from emissa.app.plots import SYNTHETIC
 from emissa.app.progress_line import ProgressLine
 from emissa.app.recipes.inputs import Progress

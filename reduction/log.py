@@ -1,5 +1,6 @@
 """What a calculation has to say besides its numbers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from emissa.instruments.spectrum import Array
@@ -18,6 +19,9 @@ class Log:
         """The same log, with `subject` in front of whatever is written through it."""
         return Log(self.warnings, self.notes, f"{subject}: ")
 
+    def copy(self) -> "Log":
+        return Log([*self.warnings], [*self.notes], self.subject)
+
     def warn(self, text: str) -> None:
         if self.subject + text not in self.warnings:
             self.warnings.append(self.subject + text)
@@ -25,6 +29,11 @@ class Log:
     def note(self, text: str) -> None:
         if self.subject + text not in self.notes:
             self.notes.append(self.subject + text)
+
+
+def first_few(names: Sequence[str], most: int) -> str:
+    """Such as ``a, b and 3 more``."""
+    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
 
 
 def span_text(low: float, high: float) -> str:

@@ -6,6 +6,7 @@ from pathlib import Path
 from emissa.app.files import stamp
 from emissa.instruments.errors import InputError
 from emissa.instruments.raw import bytes_on_disk
+from emissa.reduction.log import first_few
 
 
 class Originals:
@@ -29,5 +30,5 @@ class Originals:
 
 
 def change_text(paths: list[Path]) -> str:
-    names = ", ".join(path.name for path in paths[:5]) + f" and {len(paths) - 5} more" * (len(paths) > 5)
+    names = first_few([path.name for path in paths], 5)
     return f"Changed on disk since the project was saved: {names}. The project's own copy is used."

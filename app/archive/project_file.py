@@ -15,7 +15,7 @@ from emissa.app import __version__
 from emissa.app.archive.container import DAMAGE, MEND, MOST_BYTES, member, opened
 from emissa.app.archive.stored_result import restored_result, result_members
 from emissa.app.drafts import files_in, with_paths
-from emissa.app.files import refuse_inputs, replacing, stamp
+from emissa.app.files import absolute, refuse_inputs, replacing, stamp
 from emissa.app.project import Calculation, Project
 from emissa.app.recipes.inputs import Progress
 from emissa.app.recipes.kinds import KINDS
@@ -143,7 +143,7 @@ def open_project(
     path: Path, progress: Progress = lambda step: None, *, results: bool = True, detached: bool = False
 ) -> Document:
     """A `detached` project's files have nothing more to do with their originals."""
-    path = Path(os.path.normpath(path.absolute()))
+    path = absolute(path)
     with opened(path) as archive:
         manifest = json.loads(member(archive, _MANIFEST))
         if manifest["format"] != FORMAT:

@@ -11,6 +11,7 @@ from pydantic import Field
 
 from emissa.app.batch.reducing import TOTALS, Method, Reduced
 from emissa.app.batch.samples import METHOD_KINDS, Scan, by_sample, scans_in
+from emissa.app.headings import uncertainty_column
 from emissa.app.plots import WAVELENGTH, Plot, Series
 from emissa.app.recipes import schema
 from emissa.app.recipes.inputs import Inputs
@@ -18,7 +19,7 @@ from emissa.app.recipes.storage import NestedRecipe, recipe_draft
 from emissa.app.result import Findings, Headline, Table, Value
 from emissa.instruments.errors import InputError, about
 from emissa.instruments.spectrum import Array
-from emissa.reduction.log import Log
+from emissa.reduction.log import Log, first_few
 from emissa.reduction.totals import sampled
 
 _PAGE = 21
@@ -88,9 +89,10 @@ def _totals(rows: Sequence[Reduced]) -> Table:
     for name in (name for total in TOTALS for name in (total, f"{total}_difference") if name in present):
         values = [row.values.get(name, Value(math.nan)) for row in rows]
         columns[name] = np.array([value.value for value in values])
-        spread = name.replace("_K", "") + "_uncertainty" + "_K" * name.endswith("_K")
         if name != "thermal_temperature_K":
-            columns[spread] = np.array([math.nan if v.uncertainty is None else v.uncertainty for v in values])
+            columns[uncertainty_column(name)] = np.array(
+                [math.nan if v.uncertainty is None else v.uncertainty for v in values]
+            )
     columns["repeats"] = np.array(
         [max((len(sources) for _, sources in row.roles), default=0) for row in rows]
     )
@@ -110,10 +112,7 @@ def _tell(good: Sequence[Reduced], bad: Sequence[Reduced], log: Log) -> None:
     for warning in (warning for warning, count in counts.items() if count == len(good)):
         log.warn(warning)
     if own := [row.name for row in good if any(counts[warning] < len(good) for warning in row.warnings)]:
-        log.warn(
-            "The table has further warnings for "
-            f"{', '.join(own[:5])}{f' and {len(own) - 5} more' * (len(own) > 5)}."
-        )
+        log.warn(f"The table has further warnings for {first_few(own, 5)}.")
 
 
 def _plots(quantity: str, grid: Array, spectra: dict[str, Array], apart: dict[str, Array]) -> list[Plot]:

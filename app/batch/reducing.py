@@ -3,7 +3,7 @@
 import hashlib
 import math
 from collections import OrderedDict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -72,6 +72,27 @@ def _digest(paths: Sequence[Path], *others: object) -> str:
     return digest.hexdigest()
 
 
+def _apart(name: str, scans: Sequence[Scan], roles: Collection[Sequence[Scan]]) -> dict[str, list[Scan]]:
+    """The samples among these scans, by name.
+
+    Files of one role are different samples if they lie in different folders, as before and after ageing, or
+    if their names differ in letter case, as Pa and PA do.
+    """
+    names = [name] * len(scans)
+    if any(len({scan.path.parent for scan in group}) > 1 for group in roles):
+        levels = zip(*(scan.path.parts for scan in scans), strict=False)
+        depth = next(i for i, parts in enumerate(levels) if len(set(parts)) > 1)
+        names = [
+            ", ".join(filter(None, (name, *scan.path.parent.parts[depth : depth + 1]))) for scan in scans
+        ]
+    elif any(len({scan.name.sample for scan in group}) > 1 for group in roles):
+        names = [scan.name.sample + name[len(scan.name.sample) :] for scan in scans]
+    samples: dict[str, list[Scan]] = {}
+    for own, scan in zip(names, scans, strict=True):
+        samples.setdefault(own, []).append(scan)
+    return samples
+
+
 class Method:
     def __init__(self, draft: Draft) -> None:
         self.slots, self.draft = slots_of(draft), without_samples(draft)
@@ -126,7 +147,6 @@ class Method:
         return found
 
     def _reduce(self, name: str, scans: Sequence[Scan], keep_errors: bool) -> list[Reduced]:
-        """Files of one role in different folders, as before and after ageing, are different samples."""
         good, bad, roles = [], [], dict[Key, list[Scan]]()
         for scan in scans:
             try:
@@ -135,29 +155,11 @@ class Method:
                 good.append(scan)
             except InputError as error:
                 bad.append(Reduced(name, [scan.path], error.with_traceback(None)))
-        if any(len({scan.path.parent for scan in group}) > 1 for group in roles.values()):
-            depth = next(
-                i
-                for i, parts in enumerate(zip(*(s.path.parts for s in good), strict=False))
-                if len(set(parts)) > 1
-            )
-            folders: dict[str, list[Scan]] = {}
-            for scan in good:
-                folders.setdefault("".join(scan.path.parent.parts[depth : depth + 1]), []).append(scan)
-            parts = (
-                self._reduce(", ".join(filter(None, (name, f))), part, keep_errors)
-                for f, part in folders.items()
-            )
-            return [*(one for part in parts for one in part), *bad]
-        if any(len({scan.name.sample for scan in group}) > 1 for group in roles.values()):  # as Pa and PA
-            cases: dict[str, list[Scan]] = {}
-            for scan in good:
-                cases.setdefault(scan.name.sample + name[len(scan.name.sample) :], []).append(scan)
-            if len(cases) > 1:
-                return [
-                    *(one for own, part in cases.items() for one in self._reduce(own, part, keep_errors)),
-                    *bad,
-                ]
+        if len(parts := _apart(name, good, roles.values())) > 1:
+            return [
+                *(one for own, part in parts.items() for one in self._reduce(own, part, keep_errors)),
+                *bad,
+            ]
         try:
             found = [self._run(name, roles, keep_errors)] if good else []
         except InputError as error:

@@ -64,10 +64,15 @@ def _main(source: Draft) -> list[Spectrum]:
     return [spectrum for spectrum in spectra if not spectrum.auxiliary]
 
 
+def _slot_keys(method: Draft) -> list[Key]:
+    if method["kind"] != "spectrometer":
+        return [()]
+    return [(q, i) for q in _PAIR for i in range(len(method.get(q, ())))]
+
+
 def slots_of(method: Draft) -> list[Slot]:
-    keys: list[Key] = [(q, i) for q in _PAIR for i in range(len(method.get(q, ())))]
     slots = []
-    for key in keys if method["kind"] == "spectrometer" else [()]:
+    for key in _slot_keys(method):
         entry = entry_at(method, key)
         first = {
             role: entry[role][0] for role in ("sample", "reference") if isinstance(entry.get(role), list)
@@ -90,9 +95,9 @@ def slots_of(method: Draft) -> list[Slot]:
 
 
 def without_samples(method: Draft) -> Draft:
-    for slot in slots_of(method):
+    for key in _slot_keys(method):
         for role in ("sample", "sample_monitor", "series"):
-            method = with_entry(method, (*slot.key, role), None)
+            method = with_entry(method, (*key, role), None)
     return method
 
 

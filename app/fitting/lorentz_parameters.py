@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from emissa.app.fitting.lorentz_recipe import OSCILLATOR_KEYS
+from emissa.app.headings import uncertainty_column
 from emissa.app.plots import Plot, Series
 from emissa.app.result import Table, Value
 from emissa.instruments.spectrum import Array
@@ -27,10 +28,6 @@ _TITLES = {
 }
 _UNDETERMINED = 0.5
 """A relative standard error."""
-
-
-def _uncertainty_name(name: str) -> str:
-    return name.replace("_cm1", "") + "_uncertainty" + "_cm1" * name.endswith("_cm1")
 
 
 def on_bounds(model: Model) -> np.typing.NDArray[np.bool_]:
@@ -109,7 +106,7 @@ class Parameters:
                 for i in places:
                     row |= {
                         self.name(i): self.model.values[state, i],
-                        _uncertainty_name(self.name(i)): self.errors[state, i],
+                        uncertainty_column(self.name(i)): self.errors[state, i],
                     }
                 notes = (
                     f"{_TITLES[self.name(i)]} {status}" for i in places if (status := self.status(i, state))

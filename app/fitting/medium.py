@@ -11,10 +11,9 @@ from emissa.app.fitting import optics
 from emissa.app.fitting.measured import Target, common_errors, load_target, model_grid
 from emissa.app.fitting.medium_recipe import RULE_TITLES, MediumRecipe, volume_fractions
 from emissa.app.fitting.optics import Modelled
-from emissa.app.materials import MaterialSource, load_material, record_use
+from emissa.app.materials import MaterialSource, load_material, record_use, required_material
 from emissa.app.plots import WAVELENGTH, Plot, Series
 from emissa.app.recipes.inputs import Inputs
-from emissa.app.recipes.schema import required
 from emissa.app.result import Findings, Headline, Table, Value
 from emissa.instruments.errors import InputError, about
 from emissa.instruments.spectrum import Array
@@ -55,14 +54,10 @@ class _Mixture:
 
 
 def _materials(recipe: MediumRecipe, inputs: Inputs) -> list[Material]:
-    materials = []
-    for place, part in enumerate(recipe.constituent):
-        with about(key=("constituent", place, "material")):
-            materials.append(
-                load_material(
-                    required(part.material, (), "Material", "From the library, a file, or n and k."), inputs
-                )
-            )
+    materials = [
+        required_material(part.material, ("constituent", i, "material"), inputs)
+        for i, part in enumerate(recipe.constituent)
+    ]
     return materials + [load_material(MaterialSource(library="air"), inputs)] * (
         len(recipe.names()) - len(materials)
     )

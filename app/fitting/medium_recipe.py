@@ -15,7 +15,6 @@ from emissa.reduction.log import Log
 
 PORES = "pores"
 RULE_TITLES: dict[Rule, str] = {"bruggeman": "Bruggeman", "maxwell-garnett": "Maxwell Garnett"}
-Share = Annotated[schema.Number, Field(ge=0, le=1)]
 Density = Annotated[schema.Number, Field(ge=1e-4, le=25)]
 _ROUNDING = 0.005
 _UNLISTED = 0.05
@@ -29,8 +28,8 @@ def constituent_name(given: str | None, in_library: str | None, number: int) -> 
 class Constituent(schema.Section):
     name: str | None = None
     material: MaterialSource | None = None
-    volume_fraction: Share | None = None
-    weight_fraction: Share | None = None
+    volume_fraction: schema.Share | None = None
+    weight_fraction: schema.Share | None = None
     density_g_per_cm3: Density | None = None
 
 

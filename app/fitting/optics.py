@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -33,9 +34,13 @@ class Modelled:
     span: tuple[float, float] = ANYWHERE
     """Beyond it, the model is only an extrapolation, and gives no constants."""
 
+    @cached_property
+    def _response(self) -> tuple[Array, Complex]:
+        return response(self.eps, self.wavelength, self.geometry)
+
     @property
     def value(self) -> Array:
-        return response(self.eps, self.wavelength, self.geometry)[0]
+        return self._response[0]
 
     def spread(self, gradient: Complex | complex) -> Array | None:
         """The standard uncertainty of whatever changes by Re(`gradient` δε)."""
@@ -43,7 +48,7 @@ class Modelled:
 
     @property
     def uncertainty(self) -> Array | None:
-        return self.spread(response(self.eps, self.wavelength, self.geometry)[1])
+        return self.spread(self._response[1])
 
     @property
     def residual(self) -> Array:

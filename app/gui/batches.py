@@ -11,9 +11,10 @@ from emissa.app.archive.originals import Originals
 from emissa.app.batch.methods import load_method
 from emissa.app.batch.watching import POLL_S, FolderWatch
 from emissa.app.drafts import with_entry
+from emissa.app.files import absolute
 from emissa.app.gui.jobs import Job, or_error
 from emissa.app.gui.workspace import Workspace
-from emissa.app.intake import absolute, spectra_under
+from emissa.app.intake import spectra_under
 from emissa.app.project import Project
 from emissa.instruments.errors import InputError
 

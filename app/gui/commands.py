@@ -266,14 +266,15 @@ class Commands(QObject):
         workspace = self._workspace
         outcome = workspace.outcome(workspace.selected)
         if isinstance(path := workspace.selected, Path):
-            return [source_for(path)] if outcome and any(map(is_spectral, outcome.files)) else []
+            return [{"file": path.as_posix()}] if outcome and any(map(is_spectral, outcome.files)) else []
         calculation = workspace.calculation
         return measured_entries(calculation.draft, outcome, derived=False) if calculation else []
 
     def _fit(self, kind: str) -> None:
         workspace = self._workspace
         name = workspace.calculation.sample if workspace.calculation else Path(str(workspace.selected)).stem
-        workspace.add(blank_draft(kind, name, self._to_fit()))
+        entries = [source_for(Path(entry["file"])) if "file" in entry else entry for entry in self._to_fit()]
+        workspace.add(blank_draft(kind, name, entries))
 
     def _materials(self) -> None:
         MaterialDialog(self._window, self._workspace).open()

@@ -11,15 +11,16 @@ from emissa.app.recipes.inputs import Inputs
 from emissa.app.result import Findings
 from emissa.app.transport.engine import time_left
 from emissa.instruments.errors import InputError
+from emissa.models.receivers.cavity import Receiver
 from emissa.reduction.log import Log
 
 RECIPE = CavityRecipe
 
 
-def _own(recipe: CavityRecipe, solver: Solver, log: Log) -> Findings:
+def _own(recipe: CavityRecipe, receiver: Receiver, solver: Solver, log: Log) -> Findings:
     """Of the receiver that the recipe itself describes. A sweep goes on without it."""
     try:
-        solution = solver.solved(recipe.receiver())
+        solution = solver.solved(receiver)
     except InputError as error:
         if not recipe.sweep.lists or error.file or error.key[:1] in (("lines",), ("steam_table",)):
             raise
@@ -53,17 +54,13 @@ def run(recipe: CavityRecipe, inputs: Inputs) -> Findings:
         log.warn("A gas receiver is solved on this computer, and not on the cluster.")
     log.note("The ± are Monte Carlo's standard errors alone. The gas absorbs no sunlight directly.")
     solver = Solver(recipe, data, inputs, waiting)
-    own, aperture = (
-        _own(recipe, solver, log),
-        f"a {recipe.window_mm:g} mm silica window" if recipe.window_mm else "open",
-    )
-    own.method, started = (
-        f"{gas_text(receiver.gas)}, {recipe.flow} flow, {aperture}. {sources}",
-        time.monotonic(),
-    )
+    own = _own(recipe, receiver, solver, log)
+    aperture = f"a {recipe.window_mm:g} mm silica window" if recipe.window_mm else "open"
+    own.method = f"{gas_text(receiver.gas)}, {recipe.flow} flow, {aperture}. {sources}"
+    started = time.monotonic()
     for i in sorted(range(len(points)), key=lambda i: variants[i].h2o_fraction):  # each gas is sampled once
         if inputs.watched:
-            so_far = Log([*log.warnings], [*log.notes])
+            so_far = log.copy()
             findings = cavity_views.with_sweep(own, recipe, rows, so_far)
             inputs.report_findings(
                 "sweeping", len(rows) / len(points), findings, so_far, "some of its rows are empty"

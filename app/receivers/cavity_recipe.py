@@ -1,14 +1,12 @@
 """The keys of the ``gas-receiver`` recipe, and the receivers that they describe."""
 
 import math
-from itertools import product
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from emissa.app.receivers.gas_data import GasRecipe
-from emissa.app.recipes import schema
-from emissa.app.transport.tracing_recipe import Share
+from emissa.app.recipes import schema, sweeps
 from emissa.instruments.errors import InputError
 from emissa.models.receivers import window
 from emissa.models.receivers.cavity import Receiver
@@ -37,28 +35,17 @@ _SMALLEST_APERTURE = 0.05
 """Beside the cavity's larger dimension. Too few chords would start on a smaller one."""
 
 
-class Sweep(schema.Section):
+class Sweep(sweeps.Sweep):
     outlet_K: Annotated[tuple[schema.Positive, ...], schema.OneOrMore] = ()
     inlet_K: Annotated[tuple[schema.Positive, ...], schema.OneOrMore] = ()
-    h2o_fraction: Annotated[tuple[Share, ...], schema.OneOrMore] = ()
+    h2o_fraction: Annotated[tuple[schema.Share, ...], schema.OneOrMore] = ()
     """CO₂ makes up the difference."""
     solar_flux_kW_m2: Annotated[tuple[Flux, ...], schema.OneOrMore] = ()
     cavity_diameter_m: Annotated[tuple[Size, ...], schema.OneOrMore] = ()
     """The shape is kept."""
 
-    @property
-    def lists(self) -> dict[str, list[float]]:
-        """The longest first, since that makes the plots' axis."""
-        found = {name: sorted(set(getattr(self, name))) for name in SWEPT if getattr(self, name)}
-        return dict(sorted(found.items(), key=lambda item: -len(item[1])))
-
     def points(self) -> list[dict[str, float]]:
-        lists = self.lists
-        if (count := math.prod(map(len, lists.values()))) > _MOST_SWEPT:
-            raise InputError(
-                f"The sweep has {count:,} receivers.", f"Keep it to {_MOST_SWEPT:,}.", key=("sweep",)
-            )
-        return [dict(zip(lists, values, strict=True)) for values in product(*lists.values()) if lists]
+        return self.combinations(_MOST_SWEPT, "receivers") if self.lists else []
 
 
 class CavityRecipe(GasRecipe):
@@ -73,7 +60,7 @@ class CavityRecipe(GasRecipe):
     axial_cells: Annotated[schema.Whole, Field(ge=2, le=128)] = 32
     radial_cells: Annotated[schema.Whole, Field(ge=1, le=32)] = 16
     bundles: Annotated[schema.Whole, Field(ge=10_000, le=10_000_000)] = 1_000_000
-    seed: Annotated[schema.Whole, Field(ge=0, lt=2**32)] = 1
+    seed: schema.Seed = 1
     sweep: Sweep = Sweep()
 
     def at(self, swept: dict[str, float]) -> "CavityRecipe":

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -38,26 +38,24 @@ class Solution:
 
     @property
     def doubts(self) -> list[str]:
-        values, efficiency = self.values, self.values["efficiency"]
-        tests = {
-            f"The cells are coarse: finer ones would change the efficiency by over {_COARSE}.": not abs(
-                values["grid_error"].value
+        values, efficiency, doubts = self.values, self.values["efficiency"], []
+        if not abs(values["grid_error"].value) < _COARSE:
+            doubts.append(f"The cells are coarse: finer ones would change the efficiency by over {_COARSE}.")
+        if efficiency.value < 3 * (efficiency.uncertainty or 0):
+            doubts.append(
+                "The efficiency is lost in Monte Carlo's noise, "
+                "so the outlet temperature may be out of reach."
             )
-            < _COARSE,
-            "The efficiency is lost in Monte Carlo's noise, "
-            "so the outlet temperature may be out of reach.": efficiency.value
-            < 3 * (efficiency.uncertainty or 0),
-            f"The window is above {_HOTTEST_WINDOW_K:g} K, where fused silica creeps.": values.get(
-                "window_K", Value(0)
-            ).value
-            > _HOTTEST_WINDOW_K,
-            f"The net-radiation check differs by over {_AGREEMENT}. "
-            "It gives the whole wall one temperature.": not abs(
-                values.get("net_radiation_efficiency", efficiency).value - efficiency.value
+        if (window := values.get("window_K")) and window.value > _HOTTEST_WINDOW_K:
+            doubts.append(f"The window is above {_HOTTEST_WINDOW_K:g} K, where fused silica creeps.")
+        if (check := values.get("net_radiation_efficiency")) and not abs(
+            check.value - efficiency.value
+        ) < _AGREEMENT:
+            doubts.append(
+                f"The net-radiation check differs by over {_AGREEMENT}. "
+                "It gives the whole wall one temperature."
             )
-            < _AGREEMENT,
-        }
-        return [text for text, failed in tests.items() if failed]
+        return doubts
 
 
 def _error(batches: Array) -> float:
@@ -92,18 +90,18 @@ class Solver:
     data: GasData
     inputs: Inputs
     waiting: Callable[[str], None]
-    _drawn: list[tuple[Medium, SpectralPoints]] = field(default_factory=list)
+    _drawn: tuple[Medium, SpectralPoints] | None = None
     """The last gas's alone, since they are large."""
 
     def _spectrum(self, receiver: Receiver) -> tuple[Medium, SpectralPoints]:
-        if not self._drawn or self._drawn[0][0].gas != receiver.gas:
-            self._drawn.clear()
+        if not self._drawn or self._drawn[0].gas != receiver.gas:
+            self._drawn = None
             medium, recipe = self.data.medium(receiver.gas, TABLE_K.tolist()), self.recipe
             points = draw_points(
                 medium.absorbers(), recipe.bundles, recipe.seed, lambda: self.waiting("sampling the spectrum")
             )
-            self._drawn.append((medium, points))
-        return self._drawn[0]
+            self._drawn = medium, points
+        return self._drawn
 
     def _check_before(self, receiver: Receiver) -> None:
         gas, outlet = receiver.gas, receiver.outlet_K

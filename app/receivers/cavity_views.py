@@ -4,10 +4,10 @@ import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 
+from emissa.app.headings import uncertainty_column
 from emissa.app.plots import Picture, Plot, Series
 from emissa.app.receivers.cavity_recipe import SWEPT, CavityRecipe, Sweep
 from emissa.app.receivers.cavity_solver import LOSSES, Solution
@@ -20,12 +20,6 @@ from emissa.reduction.log import Log
 
 _DEPTH, _RADIUS, _KELVIN = "Distance from the aperture (m)", "Radius (m)", "Temperature (K)"
 _MOST_LINES = 14
-
-
-def _uncertainty_of(name: str) -> str:
-    """The unit stays last."""
-    unit = next((unit for unit in ("_K", "_kg_per_s") if name.endswith(unit)), "")
-    return f"{name.removesuffix(unit)}_uncertainty{unit}"
 
 
 def _middles(edges: Array) -> Array:
@@ -118,11 +112,7 @@ def describe(solution: Solution) -> Findings:
 
 
 def _sweep_plots(sweep: Sweep, table: Table) -> list[Plot]:
-    (along, x), *others = sweep.lists.items()
-    names = [
-        ", ".join(SWEPT[other][1].format(value) for (other, _), value in zip(others, values, strict=True))
-        for values in product(*(values for _, values in others))
-    ]
+    label, x, names = sweep.lines(SWEPT)
 
     def series(quantity: str, line: int, name: str, colour: int) -> list[Series]:
         y, error = (
@@ -134,7 +124,7 @@ def _sweep_plots(sweep: Sweep, table: Table) -> list[Plot]:
             Series("", np.array(x), y, style="faint", colour=colour),
         ]
 
-    lines, label = list(enumerate(names))[:_MOST_LINES], SWEPT[along][0]
+    lines = list(enumerate(names))[:_MOST_LINES]
     efficiencies = [part for i, name in lines for part in series("efficiency", i, name, i)]
     plots = [Plot("Sweep", "The efficiency", "Efficiency", efficiencies, label)]
     for i, name in lines:
@@ -169,7 +159,7 @@ def with_sweep(
             value = one.values[name] if isinstance(one, Solution) else Value(math.nan)
             row[name] = value.value
             if model[name].uncertainty is not None:
-                row[_uncertainty_of(name)] = value.uncertainty or math.nan
+                row[uncertainty_column(name)] = value.uncertainty or math.nan
         status = one.cause if isinstance(one, InputError) else "solved" if one else "not yet solved"
         rows.append(
             row | {"status": status, "warnings": " ".join(one.doubts) if isinstance(one, Solution) else ""}

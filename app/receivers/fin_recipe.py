@@ -9,22 +9,22 @@ from pydantic import Field
 from emissa.app.recipes import schema
 from emissa.app.recipes.inputs import Inputs
 from emissa.app.transport.measured import MeasuredBed, load_pair
-from emissa.app.transport.tracing_recipe import BundleRecipe, Share
+from emissa.app.transport.tracing_recipe import BundleRecipe
 from emissa.instruments.errors import InputError, about
 from emissa.instruments.spectrum import Array
+from emissa.models.materials import common_span
 from emissa.models.receivers import fins
 from emissa.models.receivers.fin_cases import Law, law_table
 from emissa.models.solar import SOLAR_SPAN_UM
 from emissa.reduction.curve import Curve, combine
 from emissa.reduction.log import span_text
-from emissa.reduction.totals import solar_weights
+from emissa.reduction.totals import REFUSE_BELOW_SHARE, WARN_BELOW_SHARE, solar_weights
 
 Length = Annotated[schema.Number, Field(ge=1e-3, le=1e5)]
 Extent = Annotated[schema.Number, Field(ge=0, le=1e5)]
 Incidence = Annotated[schema.Number, Field(ge=-89, le=89)]
 _SIDES = {"periodic": fins.PERIODIC, "mirror": fins.MIRROR, "black": fins.BLACK}
 _COLOURS = 2048
-_LEAST_SUNLIGHT, _ENOUGH_SUNLIGHT = 0.5, 0.98
 _LONGEST_PERIOD = 10**5
 """In the widest pitch. Over so many fins, rows with no common period meet in every way alike."""
 _SLENDEREST = 1000
@@ -38,11 +38,11 @@ class Row(schema.Section):
     offset_mm: Annotated[schema.Number, Field(ge=-1e5, le=1e5)] = 0.0
     gap_mm: Extent = 0.0
     """From the row before."""
-    emissivity: Share | None = None
+    emissivity: schema.Share | None = None
     measured: MeasuredBed | None = None
     law: Law = "constant"
-    emissivity_max: Share | None = None
-    specularity: Share = 0.0
+    emissivity_max: schema.Share | None = None
+    specularity: schema.Share = 0.0
 
     def geometry(self, front: float) -> list[float]:
         """Its line of `Fins.rows`."""
@@ -99,13 +99,13 @@ class Row(schema.Section):
 def _colours(spectra: list[Curve], inputs: Inputs) -> Array:
     """Wavelengths that carry equal shares of the sunlight, where all the spectra are known."""
     sun = solar_weights("direct", SOLAR_SPAN_UM)
-    low, high = max(curve.span[0] for curve in spectra), min(curve.span[1] for curve in spectra)
+    low, high = common_span([curve.span for curve in spectra])
     start, end = np.interp([low, high], sun.wavelength, sun.cumulative[0])
     cause = f"The measured spectra hold only {100 * max(end - start, 0):.0f} % of the sunlight."
-    if end - start < _LEAST_SUNLIGHT:
+    if end - start < REFUSE_BELOW_SHARE:
         raise InputError(cause, "Give spectra from 0.3 to 2.5 µm.", key=("row",))
     span = span_text(max(low, SOLAR_SPAN_UM[0]), min(high, SOLAR_SPAN_UM[1]))
-    if end - start < _ENOUGH_SUNLIGHT:
+    if end - start < WARN_BELOW_SHARE:
         inputs.log.warn(f"{cause} The result is for {span} alone.")
     inputs.log.note(
         f"Every result is weighted by G173 direct sunlight over {span}. No ± includes the spectra's own."

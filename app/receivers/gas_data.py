@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import combinations
 from typing import Annotated
 
@@ -19,7 +19,6 @@ from emissa.app.receivers.line_tables import (
 )
 from emissa.app.recipes import schema
 from emissa.app.recipes.inputs import Inputs
-from emissa.app.transport.tracing_recipe import Share
 from emissa.instruments.errors import InputError, Key, about
 from emissa.instruments.narrow_bands import read_band_table
 from emissa.instruments.spectrum import Array
@@ -27,6 +26,7 @@ from emissa.models.receivers import bands
 from emissa.models.receivers.bands import HIGHEST_PER_CM, BandModel, Gas
 from emissa.models.receivers.spectral_points import Absorber, band_absorber, planck_shape
 from emissa.reduction.curve import Mask, within
+from emissa.reduction.log import first_few
 
 FORMULAS = {"h2o": "H₂O", "co2": "CO₂"}
 WHOLE_SPECTRUM = (0.0, HIGHEST_PER_CM)
@@ -46,8 +46,8 @@ _MOST_POINTS = 200_000
 
 
 class GasRecipe(schema.Recipe):
-    h2o_fraction: Share = 0.0
-    co2_fraction: Share = 0.0
+    h2o_fraction: schema.Share = 0.0
+    co2_fraction: schema.Share = 0.0
     pressure_bar: schema.Positive = 1.0
     lines: schema.Files | None = None
     wing_cm1: Annotated[schema.Number, Field(ge=1, le=500)] = 25.0
@@ -155,7 +155,7 @@ def _line_source(species: str, files: Sequence[LineFile], inputs: Inputs) -> Sou
                 "which is right only if they hold different isotopologues."
             )
     census = np.sum([file.census[species] for file in files], axis=0)
-    names = ", ".join(file.path.name for file in files[:2]) + f" and {len(files) - 2} more" * (len(files) > 2)
+    names = first_few([file.path.name for file in files], 2)
     low = min(math.floor(min(file.spans[species][0] for file in files)), HIGHEST_PER_CM - 1)
     high = min(math.floor(max(file.spans[species][1] for file in files)) + 1, HIGHEST_PER_CM)
     return Source(f"{census.sum():,.0f} lines of {names}", None, files, (low, high), census=census)
@@ -249,10 +249,13 @@ class GasData:
     def medium(self, gas: Gas, kelvins: Sequence[float]) -> Medium:
         """Lines are tabulated at the `kelvins`."""
         sources = {species: self.sources[species] for species in present(gas)}
-        state = Conditions("", gas, tuple(map(float, kelvins)), self._wing)
         with about(key=("lines",)):
             tables = [
-                line_table(source.files, replace(state, species=species), self._inputs)
+                line_table(
+                    source.files,
+                    Conditions(species, gas, tuple(map(float, kelvins)), self._wing),
+                    self._inputs,
+                )
                 for species, source in sources.items()
                 if source.files
             ]

@@ -79,6 +79,8 @@ def _listed(entry: Any) -> Any:
 Number = Annotated[float, Strict()]
 Whole = Annotated[int, Strict()]
 Positive = Annotated[Number, Field(gt=0)]
+Share = Annotated[Number, Field(ge=0, le=1)]
+Seed = Annotated[Whole, Field(ge=0, lt=2**32)]
 Wavelength = Annotated[Number, Field(ge=0.01, le=2000)]
 Temperature = Annotated[Number, Field(ge=20, le=10_000)]
 Uncertainty = Annotated[Number, Field(ge=0, le=0.2)]

@@ -23,7 +23,7 @@ from emissa.models.transport.lattice import layer_spacing
 from emissa.models.transport.streams import Optics
 from emissa.reduction.curve import Curve, Origin, diagonal
 from emissa.reduction.log import Log
-from emissa.reduction.totals import solar_weights, weighted_totals
+from emissa.reduction.totals import WARN_BELOW_SHARE, solar_weights, weighted_totals
 
 RECIPE = BedRecipe
 _SOLAR_UM, _FEWEST_SOLAR_POINTS = (0.3, 2.5), 15
@@ -68,7 +68,9 @@ def _solar_absorptance(setup: Setup, columns: Columns) -> Value | None:
     )
     by_grid = abs(halves[0].value - halves[1].value) / 2  # what the spacing of the wavelengths leaves open
     return (
-        Value(total.value, math.hypot(total.uncertainty, by_grid)) if total.measured_share >= 0.98 else None
+        Value(total.value, math.hypot(total.uncertainty, by_grid))
+        if total.measured_share >= WARN_BELOW_SHARE
+        else None
     )
 
 

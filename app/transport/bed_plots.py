@@ -5,13 +5,13 @@ from typing import Literal
 
 import numpy as np
 
+from emissa.app.headings import uncertainty_column
 from emissa.app.plots import WAVELENGTH, Plot, Series, style_for
 from emissa.app.transport.bed_columns import Columns, depth_profile
 from emissa.app.transport.bed_fits import QUANTITIES
 from emissa.app.transport.bed_setup import Setup
 from emissa.app.transport.engine import Tally
 from emissa.app.transport.tracing_recipe import a_few
-from emissa.instruments.spectrum import Array
 
 MODELS = {"": "Monte Carlo", "inverted_": "Inverted", "independent_": "Independent"}
 """By the prefix of their columns."""
@@ -30,11 +30,6 @@ _SWEPT = {
 _MOST_PROFILES, _MOST_WAVELENGTHS, _MOST_LINES = 6, 8, 14
 
 
-def _uncertainty(columns: Columns, name: str) -> Array:
-    stem = name.removesuffix("_per_mm")
-    return columns[f"{stem}_uncertainty{name.removeprefix(stem)}"]
-
-
 def deviation(columns: Columns, prefix: str, names: list[str]) -> float:
     """The RMS of measured less modelled, over these quantities; NaN if there is none."""
     misses = [
@@ -50,7 +45,7 @@ def comparison_plots(setup: Setup, columns: Columns) -> list[Plot]:
         series, beneath = [Series("Measured", grid, curve.value, curve.uncertainty(), "points", 6)], []
         for colour, (prefix, title) in enumerate(MODELS.items()):
             if np.isfinite(misfit := deviation(columns, prefix, [name])):
-                band = None if prefix else _uncertainty(columns, name)
+                band = None if prefix else columns[uncertainty_column(name)]
                 series.append(
                     Series(f"{title}, RMS {misfit:.3f}", grid, columns[prefix + name], band, style, colour)
                 )
@@ -77,7 +72,7 @@ def _beside_independent(
     series, grid, style = [], setup.grid, style_for(setup.grid)
     for colour, name in enumerate(names):
         short = LABELS[name].removesuffix(" (1/mm)")
-        series.append(Series(short, grid, columns[name], _uncertainty(columns, name), style, colour))
+        series.append(Series(short, grid, columns[name], columns[uncertainty_column(name)], style, colour))
         faint: Literal["faint", "crosses"] = "faint" if style == "line" else "crosses"
         series.append(
             Series(f"{short}, independent", grid, columns[f"independent_{name}"], style=faint, colour=colour)
@@ -121,24 +116,19 @@ def spectrum_plots(setup: Setup, columns: Columns, tally: Tally) -> list[Plot]:
 
 def sweep_plots(setup: Setup, columns: Columns) -> list[Plot]:
     """Points from Monte Carlo and lines from independent scattering, as in Chen's (2022) Figures 6.7–6.12."""
-    (along, x), *others = setup.recipe.sweep.lists.items()
-    combinations = list(product(*(values for _, values in others)))
-    shape, plots = (len(x), len(combinations), len(setup.grid)), []
+    label, x, lines = setup.recipe.sweep.lines(_SWEPT)
+    shape, plots = (len(x), len(lines), len(setup.grid)), []
     names = ("absorptance", *(name for name in LABELS if name != "absorptance"))
     for name, place in product(names, a_few(len(setup.grid), _MOST_WAVELENGTHS)):
         found, error, independent = (
             column.reshape(shape)[:, :, place]
-            for column in (columns[name], _uncertainty(columns, name), columns[f"independent_{name}"])
+            for column in (columns[name], columns[uncertainty_column(name)], columns[f"independent_{name}"])
         )
         series = []
-        for colour, line in enumerate(a_few(len(combinations), _MOST_LINES)):
-            parts = (
-                _SWEPT[other][1].format(value)
-                for (other, _), value in zip(others, combinations[line], strict=True)
-            )
+        for colour, line in enumerate(a_few(len(lines), _MOST_LINES)):
             series.append(
                 Series(
-                    ", ".join(parts) or "Monte Carlo",
+                    lines[line] or "Monte Carlo",
                     np.array(x),
                     found[:, line],
                     error[:, line],
@@ -162,7 +152,7 @@ def sweep_plots(setup: Setup, columns: Columns) -> list[Plot]:
                 title,
                 LABELS[name],
                 series,
-                _SWEPT[along][0],
+                label,
             )
         )
     return plots

@@ -2,21 +2,19 @@
 
 import math
 from dataclasses import dataclass
-from itertools import product
 from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import AfterValidator, Field
 
 from emissa.app.materials import MaterialSource
-from emissa.app.recipes import schema
+from emissa.app.recipes import schema, sweeps
 from emissa.app.transport.measured import MeasuredBed
-from emissa.app.transport.tracing_recipe import Diameter, Share, TracingRecipe
+from emissa.app.transport.tracing_recipe import Diameter, TracingRecipe
 from emissa.instruments.errors import InputError, Key
 from emissa.models.transport import packing
 from emissa.models.transport.lattice import DENSEST, layer_spacing
 
-SWEPT = ("volume_fraction", "share", "diameter_um", "thickness_mm", "layers")
 MOST_CASES = 20_000
 _MOST_DIAMETERS = 20_000
 _ROUNDING = 0.002
@@ -36,22 +34,16 @@ Thickness = Annotated[schema.Number, Field(ge=1e-3, le=1e4)]
 
 class Particle(schema.Section):
     material: MaterialSource | None = None
-    share: Share | None = None
+    share: schema.Share | None = None
 
 
-class Sweep(schema.Section):
+class Sweep(sweeps.Sweep):
     volume_fraction: Annotated[tuple[VolumeFraction, ...], schema.OneOrMore] = ()
-    share: Annotated[tuple[Share, ...], schema.OneOrMore] = ()
+    share: Annotated[tuple[schema.Share, ...], schema.OneOrMore] = ()
     """The first particle's. The others keep their proportions."""
     diameter_um: Annotated[tuple[Diameter, ...], schema.OneOrMore] = ()
     thickness_mm: Annotated[tuple[Thickness, ...], schema.OneOrMore] = ()
     layers: Annotated[tuple[Layers, ...], schema.OneOrMore] = ()
-
-    @property
-    def lists(self) -> dict[str, list[float]]:
-        """The longest first, since that makes the plots' axis."""
-        found = {name: sorted(set(getattr(self, name))) for name in SWEPT if getattr(self, name)}
-        return dict(sorted(found.items(), key=lambda item: -len(item[1])))
 
 
 @dataclass(frozen=True)
@@ -128,7 +120,7 @@ class BedRecipe(TracingRecipe):
         return float(thickness)
 
     def _bed(self, swept: dict[str, float]) -> Bed:
-        given = {name: getattr(self, name, None) for name in SWEPT} | swept
+        given = {name: getattr(self, name, None) for name in Sweep.model_fields} | swept
         diameter = schema.required(given["diameter_um"], ("diameter_um",), "Diameter", "In µm.")
         how = "The part of the volume that the particles fill."
         fraction = schema.required(given["volume_fraction"], ("volume_fraction",), "Volume fraction", how)
@@ -164,6 +156,4 @@ class BedRecipe(TracingRecipe):
                 "Leave out the sweep, or the measurement and the fit.",
                 key=("sweep", next(iter(lists))),
             )
-        if (count := math.prod(map(len, lists.values()))) > MOST_CASES:
-            raise InputError(f"The sweep has {count:,} beds.", f"Keep it to {MOST_CASES:,}.", key=("sweep",))
-        return [self._bed(dict(zip(lists, values, strict=True))) for values in product(*lists.values())]
+        return [self._bed(swept) for swept in self.sweep.combinations(MOST_CASES, "beds")]

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from emissa.app.materials import load_material
+from emissa.app.materials import required_material
 from emissa.app.recipes import schema
 from emissa.app.recipes.inputs import Inputs
 from emissa.app.transport.bed_recipe import MOST_CASES, Bed, BedRecipe, Particle
@@ -95,19 +95,15 @@ def _packing(recipe: BedRecipe, fraction: float, inputs: Inputs) -> packing.Pack
 
 
 def _excess(bed: Bed) -> float:
-    """Each layer holds a whole spacing's material, though eq.
-
-    6.1 counts only a diameter for the outer two.
-    """
+    """Each layer holds a whole spacing's material, though eq. 6.1 gives the outer two only a diameter."""
     return (layer_spacing(bed.volume_fraction) - 1) / bed.diameters_deep
 
 
 def set_up(recipe: BedRecipe, inputs: Inputs) -> Setup:
-    materials, log = [], inputs.log
-    for place, part in enumerate(recipe.particle or (Particle(),)):
-        with about(key=("particle", place, "material")):
-            source = schema.required(part.material, (), "Material", "From the library, a file, or n and k.")
-            materials.append(load_material(source, inputs))
+    log, parts = inputs.log, recipe.particle or (Particle(),)
+    materials = [
+        required_material(part.material, ("particle", i, "material"), inputs) for i, part in enumerate(parts)
+    ]
     beds = recipe.beds()
     with about(key=("measured",)):
         curves = load_pair(recipe.measured, inputs) if recipe.measured else {}

@@ -108,7 +108,7 @@ def traced(
             now = time.monotonic()
             text = f"{step}, {100 * share:.0f} %{time_left(now - start, share)}"
             if describe and inputs.watched and now > next_frame and tally.bundles.all():
-                log = Log([*inputs.log.warnings], [*inputs.log.notes])
+                log = inputs.log.copy()
                 inputs.report_findings(text, share, describe(tally, log), log)
                 next_frame = time.monotonic() + max(_FRAME_S, 8 * (time.monotonic() - now))
             else:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import NDArray
 
+from emissa.app.headings import uncertainty_column
 from emissa.app.recipes.inputs import Inputs
 from emissa.app.transport.workers import compile_first, on_threads
 from emissa.instruments.spectrum import Array
@@ -61,8 +62,7 @@ class Inverted:
     def columns(self) -> dict[str, Array]:
         found: dict[str, Array] = {}
         for name, (value, uncertainty) in self.values.items():
-            stem = name.removesuffix("_per_mm")
-            found |= {name: value, f"{stem}_uncertainty{name.removeprefix(stem)}": uncertainty}
+            found |= {name: value, uncertainty_column(name): uncertainty}
         return found
 
 

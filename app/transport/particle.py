@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from emissa.app.curtain.scatterometer import ANGLE, CROSS_SECTION
-from emissa.app.materials import MaterialSource, load_material
+from emissa.app.materials import MaterialSource, required_material
 from emissa.app.plots import WAVELENGTH, Plot, Series, style_for
 from emissa.app.recipes import schema
 from emissa.app.recipes.inputs import Inputs
@@ -131,9 +131,7 @@ def _describe(
 
 
 def run(recipe: ParticleRecipe, inputs: Inputs) -> Findings:
-    with about(key=("material",)):
-        source = schema.required(recipe.material, (), "Material", "From the library, a file, or n and k.")
-        material = load_material(source, inputs)
+    material = required_material(recipe.material, ("material",), inputs)
     diameter = schema.required(recipe.diameter_um, ("diameter_um",), "Diameter", "In µm.")
     scan = _scan(recipe.measured, inputs) if recipe.measured else None
     if scan and not recipe.wavelengths_um:

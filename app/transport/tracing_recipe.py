@@ -19,7 +19,6 @@ from emissa.reduction.curve import within
 from emissa.reduction.log import Log, points_text, span_text
 
 Diameter = Annotated[schema.Number, Field(ge=0.5, le=1e5)]
-Share = Annotated[schema.Number, Field(ge=0, le=1)]
 MOST_WAVELENGTHS = 2000
 _USUAL_BUNDLES, _MOST_TO_A_TARGET = 100_000, 10**9
 _LEAST_SIZE_PARAMETER = 50
@@ -28,7 +27,7 @@ _LEAST_SIZE_PARAMETER = 50
 class BundleRecipe(schema.Recipe):
     bundles: Annotated[schema.Whole, Field(ge=100, le=10**11)] | None = None
     target_error: Annotated[schema.Number, Field(ge=1e-5, le=0.1)] | None = None
-    seed: Annotated[schema.Whole, Field(ge=0, lt=2**32)] = 1
+    seed: schema.Seed = 1
 
     @property
     def effort(self) -> Effort:
@@ -40,7 +39,7 @@ class TracingRecipe(BundleRecipe):
     """For spheres."""
 
     diameter_um: Diameter | None = None
-    specularity: Share = 1.0
+    specularity: schema.Share = 1.0
     wavelengths_um: Annotated[
         tuple[schema.Wavelength, ...], schema.OneOrMore, Field(max_length=MOST_WAVELENGTHS)
     ] = ()
