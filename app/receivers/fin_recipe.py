@@ -16,9 +16,9 @@ from emissa.models.materials import common_span
 from emissa.models.receivers import fins
 from emissa.models.receivers.fin_cases import Law, law_table
 from emissa.models.solar import SOLAR_SPAN_UM
-from emissa.reduction.curve import Curve, combine
+from emissa.reduction.curve import Curve, combine, within
 from emissa.reduction.log import span_text
-from emissa.reduction.totals import REFUSE_BELOW_SHARE, WARN_BELOW_SHARE, solar_weights
+from emissa.reduction.totals import REFUSE_BELOW_SHARE, WARN_BELOW_SHARE, Span, sampled, solar_weights
 
 Length = Annotated[schema.Number, Field(ge=1e-3, le=1e5)]
 Extent = Annotated[schema.Number, Field(ge=0, le=1e5)]
@@ -92,27 +92,34 @@ class Row(schema.Section):
             raise InputError(cause, "Measure an opaque one.", key=("measured",))
         if not curves.keys() & {"absorptance", "reflectance"}:
             raise InputError("This has no reflectance or absorptance.", "Give one.", key=("measured",))
-        curve = curves.get("absorptance") or combine(lambda r: 1 - r, curves["reflectance"])
-        return curve.select(curve.valid)
+        return curves.get("absorptance") or combine(lambda r: 1 - r, curves["reflectance"])
+
+
+def _sunlight(span: Span) -> Array:
+    """Wavelengths that carry equal shares of the sunlight in the `span`."""
+    sun = solar_weights("direct", SOLAR_SPAN_UM)
+    start, end = np.interp(span, sun.wavelength, sun.cumulative[0])
+    shares = start + (end - start) * (np.arange(_COLOURS) + 0.5) / _COLOURS
+    return np.interp(shares, sun.cumulative[0], sun.wavelength)
 
 
 def _colours(spectra: list[Curve], inputs: Inputs) -> Array:
-    """Wavelengths that carry equal shares of the sunlight, where all the spectra are known."""
-    sun = solar_weights("direct", SOLAR_SPAN_UM)
-    low, high = common_span([curve.span for curve in spectra])
-    start, end = np.interp([low, high], sun.wavelength, sun.cumulative[0])
-    cause = f"The measured spectra hold only {100 * max(end - start, 0):.0f} % of the sunlight."
-    if end - start < REFUSE_BELOW_SHARE:
-        raise InputError(cause, "Give spectra from 0.3 to 2.5 µm.", key=("row",))
+    """The sunlight over the range that the spectra share, if they hold enough of it."""
+    whole = _sunlight(SOLAR_SPAN_UM)
+    measured = np.all([sampled(curve.bare(), whole).valid for curve in spectra], axis=0)
+    cause = f"The measured spectra hold only {100 * measured.mean():.0f} % of the sunlight."
+    if measured.mean() < REFUSE_BELOW_SHARE:
+        raise InputError(cause, "Give spectra from 0.3 to 2.5 µm, with no wide gaps.", key=("row",))
+    low, high = common_span([curve.select(curve.valid).span for curve in spectra])
     span = span_text(max(low, SOLAR_SPAN_UM[0]), min(high, SOLAR_SPAN_UM[1]))
-    if end - start < WARN_BELOW_SHARE:
-        inputs.log.warn(f"{cause} The result is for {span} alone.")
+    if measured.mean() < WARN_BELOW_SHARE:
+        gaps = not measured[within(whole, low, high)].all()
+        rest = ", with its gaps bridged by straight lines" if gaps else " alone"
+        inputs.log.warn(f"{cause} The result is for {span}{rest}.")
     inputs.log.note(
         f"Every result is weighted by G173 direct sunlight over {span}. No ± includes the spectra's own."
     )
-    return np.interp(
-        start + (end - start) * (np.arange(_COLOURS) + 0.5) / _COLOURS, sun.cumulative[0], sun.wavelength
-    )
+    return _sunlight((low, high))
 
 
 class FinRecipe(BundleRecipe):
@@ -146,7 +153,7 @@ class FinRecipe(BundleRecipe):
         colours, normal = _colours(measured, inputs) if measured else np.ones(1), []
         for number, (row, curve) in enumerate(zip(self.row, spectra, strict=True), 1):
             normal.append(
-                np.interp(colours, curve.wavelength, curve.value)
+                np.interp(colours, curve.wavelength[curve.valid], curve.value[curve.valid])
                 if curve
                 else np.full(len(colours), row.emissivity)
             )

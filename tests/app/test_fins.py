@@ -156,6 +156,26 @@ def test_a_spectrum_is_weighted_after_the_reflections_and_not_before(bench):
     assert warned(fins(bench, groove | {"measured": short}), "0.3–1.1 µm alone")
 
 
+@pytest.mark.parametrize("masked", [False, True])
+def test_a_stretch_that_was_not_measured_is_not_counted_as_sunlight(bench, masked):
+    def row(low, high):
+        if masked:
+            reduction = {"format": 1, "kind": "spectrometer", "reflectance": [bench.calibrated("r.csv", 0.5)]}
+            measured = {"recipe": reduction | {"masks": {"bands_um": [[low + 0.01, high - 0.01]]}}}
+        else:
+            x = 1000 * UM[(low + 0.01 > UM) | (high - 0.01 < UM)]
+            measured = bench.table("r.csv", REFLECTANCE, 0.5, x=x)
+        return {"pitch_mm": 10, "height_mm": 20, "measured": measured}
+
+    wavelength, sun = solar_irradiance()
+    inside, outside = wavelength <= 2.5, (wavelength <= 0.6) | (wavelength > 0.8)
+    held = np.trapezoid(sun * inside * outside, wavelength) / np.trapezoid(sun * inside, wavelength)
+    result = fins(bench, row(0.6, 0.8), bundles=1000)
+    assert warned(result, f"spectra hold only {100 * held:.0f} % of the sunlight")
+    assert warned(result, "bridged by straight lines")
+    assert "of the sunlight" in str(bench.error("fin-array", row=[row(0.4, 1.2)]))
+
+
 @pytest.mark.parametrize("bundles", [4000, 20_000])
 def test_the_standard_errors_are_the_scatter_between_seeds(bench, bundles):
     keys = {"angle": 80, "sides": "mirror", "width_mm": 10, "bundles": bundles}
