@@ -41,6 +41,8 @@ _OTHER_PLOTS = (
 )
 _MINOR = re.compile(r"^row_|^(bundles|energy|reflection|status)|_loss_uncertainty|_uncertainty_")
 """Columns that a wide table does without, to fit the page."""
+_SUNLIT = re.compile(r"solar_(absorpt|reflect|transmitt)ance|G173")
+"""In the name of a value or column, or in a note, of a result that was weighted by the sun."""
 _WORDY = ("files", "error", "warnings", "applied_to")
 _MODELS = ("effective-medium", "slab", "iad", "particle", "bed", "fin-array", "gas-column", "gas-receiver")
 _TABLE_SIZE, _MOST_LISTED = 7.5, 30
@@ -61,9 +63,8 @@ def _followed(result: Result) -> str:
         *result.findings.values,
         *(name for table in result.findings.tables.values() for name in table.columns),
     ]
-    return "; ".join(
-        sources + ["sunlight by ASTM G173-03"] * any(name.startswith("solar_") for name in names)
-    )
+    sunlit = any(_SUNLIT.search(text) for text in (*names, *result.notes))
+    return "; ".join(sources + ["sunlight by ASTM G173-03"] * sunlit)
 
 
 def _instrument(result: Result) -> str:

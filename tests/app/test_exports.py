@@ -124,6 +124,26 @@ def test_the_report_has_what_a_customer_needs(example, tmp_path):
     assert [part for part in wanted if part not in text] == [] and text.count("kiln") == 300
 
 
+def test_a_report_names_the_solar_spectrum_only_where_it_was_used(bench, tmp_path):
+    def named(kind, **keys):
+        (tmp_path / "r.pdf").write_bytes(report([bench.run(kind, bundles=10_000, **keys)]))
+        return "ASTM G173-03" in text_of(tmp_path / "r.pdf")
+
+    cavity = {"cavity_diameter_m": 16, "cavity_length_m": 16, "aperture_diameter_m": 11, "h2o_fraction": 1}
+    cavity |= {
+        "solar_flux_kW_m2": 1200,
+        "inlet_K": 1000,
+        "outlet_K": 1400,
+        "axial_cells": 8,
+        "radial_cells": 4,
+    }
+    assert not named("gas-receiver", **cavity, sweep={"solar_flux_kW_m2": [1000]})
+    assert named("gas-receiver", **cavity, window_mm=10)
+    row = {"pitch_mm": 10, "height_mm": 20}
+    assert not named("fin-array", row=[row | {"emissivity": 0.5}])
+    assert named("fin-array", row=[row | {"measured": bench.table("r.csv", REFLECTANCE, SLOPE)}])
+
+
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "spectrometer"])
 def test_every_kind_exports_in_every_format(tmp_path, kind):
     options = ["--also", "pdf", "--also", "xlsx", "--also", "jcamp", "--unit", "cm-1", "--decimal-comma"]
